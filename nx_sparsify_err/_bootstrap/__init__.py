@@ -1,0 +1,1 @@
+"""Resampling, the bootstrap algorithms and their results."""

@@ -1,0 +1,1 @@
+"""Laplacian products, solvers and eigensolvers on index arrays."""

@@ -1,0 +1,1 @@
+"""What an error is measured in: one module a measure."""

@@ -1,0 +1,1 @@
+"""Threads, progress bars, compilation and argument checks: what every layer needs."""

@@ -1,0 +1,1 @@
+"""Sampling schemes, and drawing edges by them."""

@@ -1,0 +1,1 @@
+"""Graphs as users bring them, turned into index arrays and node labels."""

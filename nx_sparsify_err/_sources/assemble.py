@@ -1,0 +1,123 @@
+"""From weighted pairs to a MatrixGraph: the checks and merges that every input shares."""
+
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._runtime.arrays import Array
+from .._runtime.checks import one_of
+from .matrix_graph import MatrixGraph
+from .nodes import Nodes
+
+SYMMETRIZE_HINT = 'Pass symmetrize="sum", "mean" or "max" to say how the two directions combine.'
+ROUNDING = 1e-10
+
+
+def check_symmetrize(symmetrize: Any) -> None:
+    one_of("symmetrize", symmetrize, (None, "sum", "mean", "max"))
+
+
+def checked_weights(nodes: Nodes, u: Array, v: Array, weights: Any, what: str = "weight") -> Array:
+    """A list or array as float64, refusing by name an edge whose value is not 0 or more."""
+
+    def fault(e: int, value: Any) -> str:
+        return (
+            f"Edge {nodes.edge(u[e], v[e])!r} has {what} {value!r}; "
+            f"a {what} must be a finite number of 0 or more."
+        )
+
+    if not (isinstance(weights, np.ndarray) and weights.dtype.kind in "biuf"):
+        numeric = (Real, Decimal, np.bool_)
+        if not all(issubclass(kind, numeric) for kind in set(map(type, weights))):
+            e = next(e for e, value in enumerate(weights) if not isinstance(value, numeric))
+            raise TypeError(fault(e, weights[e]))
+    w = np.asarray(weights, dtype=np.float64)
+    if len(w) and not (w.min() >= 0 and w.max() < np.inf):
+        e = int(np.argmin((w >= 0) & (w < np.inf)))
+        raise ValueError(fault(e, float(w[e])))
+    return w
+
+
+def _summed(n: int, u: Array, v: Array, w: Array) -> sp.csr_array:
+    kept = (u != v) & (w > 0)
+    if not kept.all():
+        u, v, w = u[kept], v[kept], w[kept]
+    return sp.csr_array((w, (u, v)), shape=(n, n))
+
+
+def directions(n: int, u: Array, v: Array, w: Array) -> tuple[sp.csr_array, sp.csr_array]:
+    """The summed weights of u -> v and of v -> u, each as a strictly upper triangular matrix."""
+    up = u < v
+    down = ~up
+    return _summed(n, u[up], v[up], w[up]), _summed(n, v[down], u[down], w[down])
+
+
+def combine(forward: sp.csr_array, backward: sp.csr_array, symmetrize: str) -> sp.csr_array:
+    if symmetrize == "max":
+        return forward.maximum(backward)
+    return forward + backward if symmetrize == "sum" else forward * 0.5 + backward * 0.5
+
+
+def from_upper(nodes: Nodes, upper: sp.csr_array, notes: tuple[str, ...] = ()) -> MatrixGraph:
+    """From a strictly upper triangular matrix of positive weights."""
+    upper.sum_duplicates()
+    with np.errstate(over="ignore"):
+        if not np.isfinite(4 * upper.data.sum()):
+            raise ValueError("The weights add up to more than float64 holds; scale them down.")
+    u = np.repeat(np.arange(len(nodes), dtype=np.int32), np.diff(upper.indptr))
+    return MatrixGraph(nodes, u, upper.indices, upper.data, notes)
+
+
+def from_undirected(nodes: Nodes, u: Array, v: Array, w: Array) -> MatrixGraph:
+    """From checked edges in either orientation: parallel ones add up, loops and zeros go."""
+    return from_upper(nodes, _summed(len(nodes), np.minimum(u, v), np.maximum(u, v), w))
+
+
+def from_matrix(nodes: Nodes, matrix: Any, symmetrize: str | None) -> MatrixGraph:
+    """From a square SciPy sparse or NumPy adjacency matrix."""
+    rounding = ROUNDING
+    if matrix.dtype.kind == "f":
+        rounding = max(rounding, 8 * float(np.finfo(matrix.dtype).eps))
+    if sp.issparse(matrix):
+        entries = matrix.tocoo()
+        u, v, weights = entries.row, entries.col, entries.data
+    else:
+        u, v = np.nonzero(matrix != 0)
+        weights = matrix[u, v]
+    if weights.dtype.kind in "if" and _looks_like_laplacian(u, v, weights):
+        raise ValueError(
+            "The matrix looks like a Laplacian: positive on the diagonal and negative off it. "
+            "Pass the adjacency matrix, which is diag(L) - L."
+        )
+    forward, backward = directions(len(nodes), u, v, checked_weights(nodes, u, v, weights))
+    if symmetrize is None:
+        _refuse_asymmetry(nodes, forward, backward, rounding)
+    return from_upper(nodes, combine(forward, backward, symmetrize or "max"))
+
+
+def _looks_like_laplacian(u: Array, v: Array, w: Array) -> bool:
+    if w.min(initial=0) >= 0:
+        return False
+    diagonal = u == v
+    return bool((w[diagonal] > 0).any() and (w[diagonal] >= 0).all() and (w[~diagonal] <= 0).all())
+
+
+def _refuse_asymmetry(
+    nodes: Nodes, forward: sp.csr_array, backward: sp.csr_array, rounding: float
+) -> None:
+    difference = abs(forward - backward).tocoo()
+    if difference.nnz == 0:
+        return
+    u, v = difference.row, difference.col
+    # Rounding in a product such as X @ X.T is relative to the row, not to the entry.
+    row_size = np.maximum(forward.max(axis=1).toarray(), forward.max(axis=0).toarray()).ravel()
+    allowed = rounding * np.maximum(forward[u, v], 1e-5 * np.minimum(row_size[u], row_size[v]))
+    if (unequal := difference.data > allowed).any():
+        a, b = u[unequal][0], v[unequal][0]
+        raise ValueError(
+            f"The matrix is not symmetric: entry {nodes.edge(a, b)!r} is {forward[a, b]} and "
+            f"entry {nodes.edge(b, a)!r} is {backward[a, b]}. {SYMMETRIZE_HINT}"
+        )

@@ -1,0 +1,60 @@
+"""Node labels and attributes, which wait here while the work is done on positions."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._runtime.arrays import Array
+
+MAX_NODES = 2**31 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """A graph without its edges."""
+
+    labels: Sequence[Hashable]
+    attributes: dict[int, dict[Any, Any]] = field(default_factory=dict)  # by position; no empties
+    graph_attributes: dict[Any, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, G: nx.Graph) -> "Nodes":
+        attributes = {i: dict(data) for i, data in enumerate(G.nodes.values()) if data}
+        return cls(list(G), attributes, dict(G.graph))
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def position(self) -> dict[Hashable, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
+    def positions(self, labels: Iterable[Hashable], where: str) -> Array:
+        try:
+            return np.fromiter(map(self.position.__getitem__, labels), np.int32)
+        except KeyError as missing:
+            raise nx.NodeNotFound(
+                f"Node {missing.args[0]!r} in {where} is not in the graph."
+            ) from None
+
+    def edge(self, u: int, v: int) -> tuple[Hashable, Hashable]:
+        return self.labels[u], self.labels[v]
+
+    def to_networkx(self, u: Array, v: Array, w: Array) -> nx.Graph:
+        """An ordinary graph on these nodes with the given weighted edges."""
+        G = nx.Graph()
+        G.graph.update(self.graph_attributes)
+        G.add_nodes_from((x, self.attributes.get(i, {})) for i, x in enumerate(self.labels))
+        G._adj.update(self.adjacency_dicts(u, v, w))
+        return G
+
+    def adjacency_dicts(self, u: Array, v: Array, w: Array) -> dict[Hashable, dict[Hashable, Any]]:
+        labels = list(self.labels)
+        rows: list[dict[Hashable, Any]] = [{} for _ in labels]
+        for a, b, weight in zip(u.tolist(), v.tolist(), w.tolist(), strict=True):
+            rows[a][labels[b]] = rows[b][labels[a]] = {"weight": weight}
+        return dict(zip(labels, rows, strict=True))
