@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from .._runtime.arrays import Array
+from .._sources.matrix_graph import MatrixGraph
 from .._sources.nodes import Nodes
 from .sample import Sample
 from .schemes import Scheme
@@ -25,6 +26,14 @@ class Sampler(Protocol):
     @property
     def n_edges(self) -> int:
         """The number of edges. A stream needs a pass for it, unless it has made one."""
+
+    @property
+    def graph(self) -> MatrixGraph:
+        """The whole graph in memory."""
+
+    @property
+    def fingerprint(self) -> int:
+        """The fingerprint of an `Origin`, without the work that the scheme takes."""
 
     def draw(self, N: int, rng: np.random.Generator) -> Sample:
         """N i.i.d. draws, with their `Origin`. A graph without edges gives an empty sample."""

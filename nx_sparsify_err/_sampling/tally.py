@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._linalg.edges import forest_components, join
+from .._linalg.hashing import edge_hash
 from .._runtime.arrays import Array, read_only
 from .._runtime.jit import compiled
 from .sample import Origin
@@ -49,13 +50,6 @@ class Tally:
 
 
 @compiled
-def _mix(x: np.uint64) -> np.uint64:
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> np.uint64(31))
-
-
-@compiled
 def _add(
     totals: Array,
     forest: Array,
@@ -78,5 +72,5 @@ def _add(
             totals[node, _MAX_RATIO] = max(totals[node, _MAX_RATIO], ratio)
         if forest[a] != forest[b]:
             join(forest, a, b)
-        fingerprint += _mix(_mix((np.uint64(a) << np.uint64(32)) | np.uint64(b)) ^ weight_bits[e])
+        fingerprint += edge_hash(a, b, weight_bits[e])
     return fingerprint

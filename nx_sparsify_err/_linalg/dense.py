@@ -1,0 +1,90 @@
+"""Dense inverses of Laplacians, for graphs small enough to afford them."""
+
+from functools import partial
+
+import numpy as np
+
+from .._runtime.arrays import Array
+from .._runtime.jit import compiled
+from .._runtime.progress import progress_bar
+from .._runtime.threads import Workers, blas_threads
+from .edges import degrees
+
+_TILE = 256
+
+
+def grounded_inverse(n: int, u: Array, v: Array, w: Array, workers: Workers) -> Array:
+    """The lower triangle of P, where P b solves L x = b on a connected graph if b sums to 0.
+
+    A block sweep costs the same n**3 operations as LAPACK's Cholesky inverse, but comes in short
+    steps that share our threads, show progress and stop on Ctrl-C. Raises LinAlgError if
+    rounding makes the matrix singular.
+    """
+    degree = degrees(n, u, v, w)
+    matrix = np.zeros((n, n))
+    _fill_lower(matrix, u, v, -w)
+    degree[degree.argmax()] *= 2  # ties the heaviest node to the ground
+    np.fill_diagonal(matrix, degree)
+    tiles = [slice(first, min(first + _TILE, n)) for first in range(0, n, _TILE)]
+    team = workers if len(tiles) > 2 else Workers()
+    with blas_threads(1), progress_bar(team.progress, "resistances", len(tiles)) as advance:
+        for pivot in tiles:
+            root = np.linalg.inv(np.linalg.cholesky(matrix[pivot, pivot]))
+            column = np.vstack([matrix[pivot, : pivot.start].T, matrix[pivot.start :, pivot]])
+            half = column @ root.T
+            others = [rows for rows in reversed(tiles) if rows != pivot]
+            list(team.imap(partial(_eliminate, matrix, half), others))
+            column = half @ root
+            matrix[pivot, : pivot.start] = column[: pivot.start].T
+            matrix[pivot.stop :, pivot] = column[pivot.stop :]
+            matrix[pivot, pivot] = -root.T @ root
+            advance(1)
+    return np.negative(matrix, out=matrix)
+
+
+def _eliminate(matrix: Array, half: Array, rows: slice) -> None:
+    matrix[rows, : rows.stop] -= half[rows] @ half[: rows.stop].T
+
+
+@compiled
+def _fill_lower(matrix: Array, u: Array, v: Array, values: Array) -> None:
+    for e in range(len(u)):
+        matrix[v[e], u[e]] = values[e]
+
+
+def resistances_without_subtraction(
+    n: int, u: Array, v: Array, w: Array, workers: Workers
+) -> Array:
+    """Resistances of a connected graph's edges, accurate however far apart the weights are.
+
+    Nodes are eliminated one by one, as in the Grassmann-Taksar-Heyman algorithm: each pivot is
+    a sum of conductances, not a difference. Then each pair's resistance follows from those of
+    the later nodes. This is several times slower than `grounded_inverse`.
+    """
+    matrix = np.zeros((n, n))
+    _fill_lower(matrix, u, v, w)
+    pivots = np.ones(n)
+    with blas_threads(1), progress_bar(workers.progress, "resistances", 2 * n) as advance:
+        for k in range(n - 1, 0, -1):
+            pivots[k] = _star_to_mesh(matrix, k)
+            advance(1)
+        # Row k now holds where a walk from k first lands among the nodes before it.
+        for k in range(1, n):
+            walk = matrix[k, :k].copy()
+            mean = matrix[:k, :k] @ walk
+            matrix[k, :k] = matrix[:k, k] = 1 / pivots[k] + np.maximum(mean - walk @ mean / 2, 0)
+            advance(1)
+    return matrix[v, u]
+
+
+@compiled
+def _star_to_mesh(matrix: Array, k: int) -> float:
+    pivot = matrix[k, :k].sum()
+    star = matrix[k, :k].copy()
+    matrix[k, :k] /= pivot
+    for i in range(1, k):
+        share, row = matrix[k, i], matrix[i]
+        if share > 0:
+            for j in range(i):
+                row[j] += share * star[j]
+    return pivot

@@ -1,0 +1,161 @@
+"""A SIMD vector type for compiled loops, in which each lane belongs to one replicate.
+
+A lane array is C-contiguous with shape (rows, LANES), and `load` reads a row of it as one
+vector. Arithmetic acts on every lane, and converts a scalar to the vector's own type. Left to
+itself Numba widens 32-bit numbers and must assume that rows overlap, which defeats its
+vectorizer. LLVM splits these vectors to fit whatever registers the processor has.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from llvmlite import ir
+from numba import types
+from numba.core.datamodel import default_manager
+from numba.extending import intrinsic, models, overload, register_model
+
+from .._runtime.arrays import Array
+
+LANES = 16
+_CACHE_LINE = 64
+
+
+def lane_array(rows: int, dtype: npt.DTypeLike) -> Array:
+    """Zeros, aligned so that no row straddles more cache lines than it must."""
+    size = rows * LANES * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    skip = -raw.__array_interface__["data"][0] % _CACHE_LINE
+    return raw[skip : skip + size].view(dtype).reshape(rows, LANES)
+
+
+class _Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+def _llvm_type(dtype: Any) -> Any:
+    return ir.VectorType(default_manager.lookup(dtype).get_value_type(), LANES)
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, _llvm_type(vector.dtype))
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array_type, row_type = signature.args[:2]
+    data = context.make_array(array_type)(context, builder, args[0]).data
+    row = context.cast(builder, args[1], row_type, types.intp)
+    start = builder.gep(data, [builder.mul(row, row.type(LANES))])
+    return builder.bitcast(start, _llvm_type(array_type.dtype).as_pointer())
+
+
+def _converted(context: Any, builder: Any, value: Any, source: Any, dtype: Any) -> Any:
+    """A scalar or a vector as a vector of `dtype`. Integer lanes are never negative."""
+    target = _llvm_type(dtype)
+    if not isinstance(source, _Vector):
+        scalar = context.cast(builder, value, source, dtype)
+        first = builder.insert_element(target(ir.Undefined), scalar, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, _llvm_type(types.int32)(None))
+    if source.dtype == dtype:
+        return value
+    widens = dtype.bitwidth > source.dtype.bitwidth
+    if isinstance(source.dtype, types.Float):
+        return (builder.fpext if widens else builder.fptrunc)(value, target)
+    if isinstance(dtype, types.Float):
+        return builder.uitofp(value, target)
+    return (builder.zext if widens else builder.trunc)(value, target)
+
+
+def _is_lane_array(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.layout == "C"
+
+
+@intrinsic
+def _load(typing: Any, array: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_row_pointer(context, builder, signature, args), align=1)
+
+    return (_Vector(array.dtype)(array, row), emit) if _is_lane_array(array) else None
+
+
+@intrinsic
+def _store(typing: Any, array: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = _converted(context, builder, args[2], signature.args[2], array.dtype)
+        builder.store(vector, _row_pointer(context, builder, signature, args), align=1)
+
+    return (types.void(array, row, value), emit) if _is_lane_array(array) else None
+
+
+@intrinsic
+def _like(typing: Any, array: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _converted(context, builder, args[1], signature.args[1], array.dtype)
+
+    return _Vector(array.dtype)(array, value), emit
+
+
+def _lanewise(instruction: Callable[..., Any]) -> Any:
+    """An intrinsic of two operands, in the type of the first that is a vector."""
+
+    def typed(typing: Any, left: Any, right: Any) -> Any:
+        vector = left if isinstance(left, _Vector) else right
+
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            a, b = (
+                _converted(context, builder, value, source, vector.dtype)
+                for value, source in zip(args, signature.args, strict=True)
+            )
+            return instruction(builder, a, b, isinstance(vector.dtype, types.Float))
+
+        return vector(left, right), emit
+
+    return intrinsic(typed)
+
+
+def _define(symbol: Any, for_integers: str, for_floats: str = "") -> None:
+    def instruction(builder: Any, a: Any, b: Any, floating: bool) -> Any:
+        if floating:
+            return getattr(builder, for_floats)(a, b, flags=("contract",))
+        return getattr(builder, for_integers)(a, b)
+
+    apply = _lanewise(instruction)
+
+    @overload(symbol)
+    def implementation(left, right):  # type: ignore[no-untyped-def]  # must match the lambda
+        if isinstance(left, _Vector) or isinstance(right, _Vector):
+            return lambda left, right: apply(left, right)
+
+
+_define(operator.add, "add", "fadd")
+_define(operator.sub, "sub", "fsub")
+_define(operator.mul, "mul", "fmul")
+_define(operator.truediv, "udiv", "fdiv")
+_define(operator.xor, "xor")
+_define(operator.or_, "or_")
+_define(operator.lshift, "shl")
+_define(operator.rshift, "lshr")
+
+
+def _greater(builder: Any, a: Any, b: Any, floating: bool) -> Any:
+    if floating:
+        return builder.uitofp(builder.fcmp_ordered(">", a, b), a.type)
+    return builder.zext(builder.icmp_unsigned(">", a, b), a.type)
+
+
+def _smaller(builder: Any, a: Any, b: Any, floating: bool) -> Any:
+    compare = builder.fcmp_ordered if floating else builder.icmp_unsigned
+    return builder.select(compare("<", a, b), a, b)
+
+
+load: Any = _load  # load(array, row)
+store: Any = _store  # store(array, row, scalar or vector)
+like: Any = _like  # like(array, scalar or vector): the value in the array's type
+exceeds: Any = _lanewise(_greater)  # 1 in the lanes where left > right, and 0 in the others
+minimum: Any = _lanewise(_smaller)

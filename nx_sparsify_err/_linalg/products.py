@@ -1,0 +1,66 @@
+"""Laplacian products straight from the edge arrays, for weights that change with each replicate.
+
+All loops take edges sorted by u, and keep row u in a register while its edges pass. They add up
+flows w * (x[u] - x[v]), which loses nothing when x is nearly constant.
+"""
+
+import numpy as np
+
+from .._runtime.arrays import Array
+from .._runtime.jit import compiled
+from .lanes import LANES, lane_array, like, load, store
+
+
+@compiled
+def add_lane_product(
+    u: Array, v: Array, unit: Array, counts: Array, center: Array, x: Array, out: Array
+) -> None:
+    """out += L x in each lane, where that lane's weights are unit * (counts - center)."""
+    e = 0
+    while e < len(u):
+        row = u[e]
+        here, total = load(x, row), load(out, row)
+        while e < len(u) and u[e] == row:
+            weight = (like(x, load(counts, e)) - center[e]) * unit[e]
+            flow = weight * (here - load(x, v[e]))
+            total = total + flow
+            store(out, v[e], load(out, v[e]) - flow)
+            e += 1
+        store(out, row, total)
+
+
+@compiled
+def add_lane_sums(
+    u: Array, v: Array, unit: Array, counts: Array, center: Array, sign: float, out: Array
+) -> None:
+    """Add unit * (counts - center) to each edge's u, and `sign` times that to its v."""
+    for e in range(len(u)):
+        weight = (like(out, load(counts, e)) - center[e]) * unit[e]
+        store(out, u[e], load(out, u[e]) + weight)
+        store(out, v[e], load(out, v[e]) + weight * sign)
+
+
+@compiled
+def _add_block_product(u: Array, v: Array, w: Array, x: Array, out: Array) -> None:
+    e = 0
+    while e < len(u):
+        row = u[e]
+        here, total = load(x, row), load(out, row)
+        while e < len(u) and u[e] == row:
+            flow = (here - load(x, v[e])) * w[e]
+            total = total + flow
+            store(out, v[e], load(out, v[e]) - flow)
+            e += 1
+        store(out, row, total)
+
+
+def block_product(u: Array, v: Array, w: Array, block: Array) -> Array:
+    """One Laplacian times the columns of `block`, where building its matrix would not pay."""
+    product = np.empty_like(block)
+    for first in range(0, block.shape[1], LANES):
+        columns = block[:, first : first + LANES]
+        x, out = lane_array(len(block), block.dtype), lane_array(len(block), block.dtype)
+        x[:, : columns.shape[1]] = columns
+        _add_block_product(u, v, w, x, out)
+        product[:, first : first + LANES] = out[:, : columns.shape[1]]
+    return product

@@ -1,0 +1,234 @@
+"""Simultaneous intervals for the weights of cuts: the paper's Algorithm 2."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import gammainccinv, gammaincinv, ndtr
+
+from .._bootstrap import diagnostics
+from .._bootstrap.algorithms import single_bootstrap
+from .._bootstrap.plan import Plan
+from .._bootstrap.resampling import Urn
+from .._bootstrap.results import Intervals
+from .._linalg.crossings import Crossings, CutSets
+from .._linalg.lanes import lane_array, like, load, store
+from .._runtime.arrays import Array
+from .._runtime.jit import compiled
+from .._sampling.sample import Sample
+from .._sources.nodes import Nodes
+from .base import CHEAP_RESAMPLES, Measure, Original
+
+_NORMAL_DRAWS = 100  # across a cut, for the paper's symmetric intervals to hold
+_FLOAT32_SPREAD = 1e25
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CutIntervals(Intervals):
+    """Intervals for cuts.
+
+    Attributes
+    ----------
+    max_cut, min_cut : (low, high)
+        Intervals for the largest and the smallest of the given cuts, at the same confidence.
+    standard_error : array
+    """
+
+    standard_error: Array
+    _unseen_unit: Array  # the most that one more draw could add to each cut
+    max_cut: Interval = field(init=False)
+    min_cut: Interval = field(init=False)
+
+    def _derive(self, critical: float) -> None:
+        super()._derive(critical)
+        self._set(
+            max_cut=Interval(float(self.low.max()), float(self.high.max())),
+            min_cut=Interval(float(self.low.min()), float(self.high.min())),
+        )
+
+    def _ends(self, critical: float) -> tuple[Array, Array]:
+        value, error, unit = self.estimate, self.standard_error, self._unseen_unit
+        if self.method == "paper":
+            return value - critical * error, value + critical * error
+        # The bootstrap cannot count the cuts that never vary in it, so they get a union bound.
+        unseen = np.count_nonzero((error == 0) & (unit > 0))
+        tail = max(min(ndtr(-critical), (1 - self.confidence) / (2 * max(unseen, 1))), 1e-12)
+        error = np.maximum(error, np.sqrt(unit) * np.sqrt(value) * (error == 0))
+        low = _gamma_quantile(gammaincinv, tail, value, error)
+        high = _gamma_quantile(gammainccinv, tail, value + unit, np.hypot(error, unit))
+        return np.minimum(low, value), np.maximum(high, value)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"max_cut": list(self.max_cut), "min_cut": list(self.min_cut)}
+
+
+def _gamma_quantile(inverse: Any, tail: float, mean: Array, deviation: Array) -> Array:
+    """Fay and Feuer's approximation of a weighted sum of counts by a gamma law."""
+    varies = (deviation > 0) & (mean > 0)
+    shape = (mean[varies] / deviation[varies]) ** 2
+    distinct, index = np.unique(shape.astype(np.float32).astype(np.float64), return_inverse=True)
+    quantile = mean.copy()
+    quantile[varies] *= (inverse(distinct, tail) / distinct)[index]
+    return quantile
+
+
+class Cuts(Measure):
+    """Intervals for the total weight of the edges that leave each of several node sets.
+
+    Parameters
+    ----------
+    cuts : node sets, a dict of node sets, or a boolean array of cuts x nodes
+        One side of each cut. Choose them without looking at H: a cut that was found in H, such
+        as a community, is lighter there than in G, and its interval may miss.
+    name : str, optional
+        The key in ``H.errors``; "cuts" by default.
+    """
+
+    def __init__(self, cuts: Any, *, name: str | None = None) -> None:
+        super().__init__(name, "cuts")
+        self._labels = tuple(cuts) if isinstance(cuts, Mapping) else None
+        self._sides = _sides(cuts.values() if isinstance(cuts, Mapping) else cuts)
+        if not len(self._sides):
+            raise ValueError("cuts is empty; give at least one set of nodes.")
+
+    def _arguments(self) -> dict[str, Any]:
+        named = self._labels is not None and dict(zip(self._labels, self._sides, strict=True))
+        return {"cuts": named or self._sides, "name": self.name}
+
+    def _check(self, nodes: Nodes) -> None:
+        self._positions(nodes)
+
+    def _positions(self, nodes: Nodes) -> Array | list[Array]:
+        if not isinstance(self._sides, np.ndarray):
+            return [nodes.positions(side, f"cut {i}") for i, side in enumerate(self._sides)]
+        if self._sides.shape[1] != len(nodes):
+            raise ValueError(
+                f"cuts has shape {self._sides.shape}, and needs one column for each of the "
+                f"graph's {len(nodes):,} nodes."
+            )
+        return self._sides
+
+    def _estimate(self, sample: Sample, nodes: Nodes, plan: Plan) -> CutIntervals:
+        cuts, urn = CutSets(sample.n, self._positions(nodes)), Urn.of(sample)
+        crossings = Crossings(cuts, urn.u, urn.v)
+        moments = lane_array(len(urn.u), np.float64)
+        moments[:, 0] = urn.unit * urn.count
+        moments[:, 1] = urn.unit * moments[:, 0]
+        value, second = crossings.sums(moments).T[:2]
+        del moments
+        variance = second - value**2 / urn.N
+        error = np.sqrt(variance * (variance > 1e-12 * second))
+        resamples = plan.resamples(CHEAP_RESAMPLES)
+        if error.any():
+            inverse = np.divide(1, error, out=np.zeros_like(error), where=error > 0)
+            dtype = np.float32 if urn.unit.min() > 1 / _FLOAT32_SPREAD else np.float64
+            statistic = partial(_largest_shift, urn, crossings, inverse, dtype)
+            distribution = single_bootstrap(urn, statistic, resamples, plan, self.name)
+        else:
+            distribution = np.zeros(resamples)
+        unit = _unseen_unit(cuts, sample)
+        findings = [] if plan.calibrated else _small_cuts(value * urn.scale, unit)
+        if sample._origin is None and not value.all():
+            findings += _unknown_unit(cuts, sample, value)
+        return CutIntervals(
+            estimate=value * urn.scale,
+            labels=self._labels,
+            standard_error=error * urn.scale,
+            distribution=distribution,
+            _unseen_unit=unit,
+            **self._common(sample, plan, findings),
+        )
+
+    def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> Array:
+        cuts = CutSets(sample.n, self._positions(nodes))
+        values, step = np.zeros(cuts.size), 2**18
+        for u, v, w in original.blocks():
+            for part in (slice(first, first + step) for first in range(0, len(u), step)):
+                weights = lane_array(len(w[part]), np.float64)
+                weights[:, 0] = w[part]
+                values += Crossings(cuts, u[part], v[part]).sums(weights)[:, 0]
+        return values
+
+
+def _sides(cuts: Any) -> Array | list[list[Hashable]]:
+    if sp.issparse(cuts):
+        cuts = cuts.toarray()
+    if not isinstance(cuts, np.ndarray):
+        if isinstance(cuts, str) or not isinstance(cuts, Iterable):
+            raise TypeError(f"cuts must be a list of node sets or a boolean array, not {cuts!r}.")
+        cuts = list(cuts)
+        if cuts and all(map(_is_mask, cuts)):
+            cuts = np.array(cuts)
+    if isinstance(cuts, np.ndarray):
+        if cuts.dtype == bool and cuts.ndim in (1, 2):
+            return np.array(np.atleast_2d(cuts), order="C")
+        if cuts.ndim == 2 and cuts.shape[1] > 2 and np.isin(cuts, (0, 1)).all():
+            raise TypeError(
+                "cuts is an array of 0s and 1s, which could be nodes or memberships. "
+                "For memberships pass cuts.astype(bool)."
+            )
+        cuts = cuts.tolist()
+    for i, side in enumerate(cuts):
+        if isinstance(side, str | bytes) or not isinstance(side, Iterable):
+            raise TypeError(
+                f"Each cut must be a set of nodes, and cut {i} is {side!r}. "
+                "For a single cut write Cuts([nodes])."
+            )
+    return [list(dict.fromkeys(side)) for side in cuts]
+
+
+def _is_mask(side: Any) -> bool:
+    if isinstance(side, np.ndarray):
+        return side.dtype == bool
+    return isinstance(side, list) and len(side) > 2 and all(type(x) is bool for x in side)
+
+
+def _unseen_unit(cuts: CutSets, sample: Sample) -> Array:
+    origin = sample._origin
+    if diagnostics.is_exact(sample):
+        return np.zeros(cuts.size)
+    if origin is None:
+        return cuts.crossing_limit(np.full(sample.n, sample.unit.max()), np.zeros(sample.n, "i4"))
+    return cuts.crossing_limit(origin.max_unit / sample.N, origin.component)
+
+
+def _small_cuts(value: Array, unit: Array) -> list[str]:
+    small = np.count_nonzero(value < _NORMAL_DRAWS * unit)
+    if not small:
+        return []
+    return [
+        f"{small:,} of the cuts are crossed by too few draws for the paper's symmetric "
+        'intervals. Use the default method="calibrated", or raise N.'
+    ]
+
+
+def _unknown_unit(cuts: CutSets, sample: Sample, value: Array) -> list[str]:
+    missed = np.count_nonzero((value == 0) & (_unseen_unit(cuts, sample) > 0))
+    if not missed or np.ptp(sample.unit) <= 1e-9 * sample.unit.max():
+        return []
+    return [
+        f"No draw crossed {missed:,} of the cuts, and nothing is recorded about how heavy an "
+        "undrawn edge can be. Raise N, or draw the sample with sparsify."
+    ]
+
+
+def _largest_shift(
+    urn: Urn, crossings: Crossings, inverse_error: Array, dtype: type, counts: Array, lanes: int
+) -> Array:
+    shifts = lane_array(len(urn.u), dtype)
+    _fill_shifts(urn.unit, counts, urn.count, shifts)
+    return (np.abs(crossings.sums(shifts)) * inverse_error[:, None]).max(axis=0)[:lanes]
+
+
+@compiled
+def _fill_shifts(unit: Array, counts: Array, center: Array, shifts: Array) -> None:
+    for e in range(len(unit)):
+        store(shifts, e, (like(shifts, load(counts, e)) - center[e]) * unit[e])

@@ -1,0 +1,160 @@
+"""Graph-structured regression with squared loss."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._bootstrap.algorithms import double_bootstrap
+from .._bootstrap.plan import Plan
+from .._bootstrap.resampling import Urn
+from .._linalg.edges import degrees
+from .._linalg.lane_cg import solve_shifted
+from .._linalg.lanes import lane_array
+from .._linalg.products import add_lane_sums
+from .._linalg.solver import solve_regularized
+from .._runtime.arrays import Array, binary_scale
+from .._runtime.checks import positive_number
+from .._sampling.sample import Sample
+from .._sources.convert import comes_from
+from .._sources.nodes import Nodes
+from .base import BoundMeasure, Original
+
+_TOLERANCE = 2e-3
+_FLOAT32_STIFFNESS = 1e3  # rounding grows with the condition number, which is 1 + 2 tau d at most
+
+
+class Regression(BoundMeasure):
+    """The Euclidean distance between the fits to `y` on H and on G.
+
+    The fit on a graph with Laplacian L minimizes ``|y - b|**2 + tau * b @ L @ b``, and so solves
+    ``(I + tau L) b = y``. For another loss, write the distance as a `Functional`.
+
+    Parameters
+    ----------
+    y : array, mapping or pandas Series
+        One number for each node: in the graph's order, or by node.
+    tau : float
+        The strength of the smoothing.
+    name : str, optional
+        The key in ``H.errors``; "regression" by default.
+    """
+
+    def __init__(self, y: Any, tau: float, *, name: str | None = None) -> None:
+        super().__init__(name, "regression")
+        self.tau = positive_number("tau", tau)
+        by_node = isinstance(y, Mapping) or (comes_from(y, "pandas") and y.ndim == 1)
+        self._labels = list(y.keys()) if by_node else None
+        values = np.asarray(list(y.values()) if isinstance(y, Mapping) else y)
+        if values.dtype.kind not in "biuf" or values.ndim != 1:
+            raise ValueError(
+                f"y must hold one real number for each node, not {values.dtype} values of shape "
+                f"{values.shape}."
+            )
+        self._values = values.astype(np.float64)
+        if not np.isfinite(self._values).all():
+            at = int(np.isfinite(self._values).argmin())
+            key = at if self._labels is None else self._labels[at]
+            raise ValueError(f"y must be finite, and y[{key!r}] is {values[at]}.")
+
+    def _arguments(self) -> dict[str, Any]:
+        y: Any = self._values
+        if self._labels is not None:
+            y = dict(zip(self._labels, y.tolist(), strict=True))
+        return {"y": y, "tau": self.tau, "name": self.name}
+
+    def _check(self, nodes: Nodes) -> None:
+        self._response(nodes)
+
+    def _response(self, nodes: Nodes) -> Array:
+        if self._labels is None:
+            if len(self._values) != len(nodes):
+                raise ValueError(
+                    f"y has {len(self._values):,} values, and the graph has {len(nodes):,} nodes."
+                )
+            return self._values
+        y = np.full(len(nodes), np.nan)
+        y[nodes.positions(self._labels, "y")] = self._values
+        if np.isnan(y).any():
+            raise ValueError(f"y has no value for node {nodes.labels[np.isnan(y).argmax()]!r}.")
+        if len(self._values) != len(nodes):
+            raise ValueError("y names some node twice.")
+        return y
+
+    def _bootstrap(
+        self, urn: Urn, sample: Sample, nodes: Nodes, resamples: int, plan: Plan
+    ) -> tuple[Array, float, list[str]]:
+        y = self._response(nodes)
+        scale = binary_scale(y)
+        y = y / scale
+        distance = _Distance(urn, self.tau * urn.scale)
+        fit = distance.fit(urn, y)
+        values = double_bootstrap(urn, distance, fit, resamples, plan, self.name)
+        return values * scale, float(np.linalg.norm(fit)) * scale, []
+
+    def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
+        y = self._response(nodes)
+        scale = binary_scale(y)
+        n, u, v, w = sample._edges
+        if not len(u):
+            return 0.0
+        fit = solve_regularized(n, u, v, self.tau * w, y / scale, 1e-11)
+        # Solving for the difference itself keeps its digits when it is tiny beside the fits.
+        push = (sample._laplacian() - original.graph.laplacian()) @ (fit - fit.mean()) * self.tau
+        _, u, v, w = original.graph._edges
+        return scale * float(np.linalg.norm(solve_regularized(n, u, v, self.tau * w, push, 1e-10)))
+
+
+class _Distance:
+    """Solves for the change in the fit, which needs three digits where the fit would need more."""
+
+    def __init__(self, urn: Urn, strength: float) -> None:
+        self.strength = strength
+        stiffness = strength * degrees(*urn.edges).max()
+        self.dtype = np.float32 if stiffness <= _FLOAT32_STIFFNESS else np.float64
+
+    def fit(self, urn: Urn, y: Array) -> Array:
+        """The change from the empty graph's fit, which is y."""
+        counts = lane_array(len(urn.u), urn.count_type)
+        counts[:] = urn.count[:, None]
+        return y + self._changes(urn, y, counts, np.zeros_like(urn.count), 1, np.float64, 1e-10)[0]
+
+    def __call__(self, urn: Urn, fit: Array, counts: Array, lanes: int) -> tuple[Array, Any]:
+        changes = self._changes(urn, fit, counts, urn.count, lanes, self.dtype, _TOLERANCE)
+        return np.sqrt(np.einsum("ij,ij->i", changes, changes)), _Fits(fit, changes)
+
+    def _changes(
+        self,
+        urn: Urn,
+        fit: Array,
+        counts: Array,
+        center: Array,
+        lanes: int,
+        dtype: type,
+        tolerance: float,
+    ) -> Array:
+        unit = urn.unit * self.strength
+        flow = unit * (fit[urn.v] - fit[urn.u])
+        scale = binary_scale(flow)
+        push = lane_array(urn.n, dtype)
+        add_lane_sums(urn.u, urn.v, flow / scale, counts, center, -1.0, push)
+        residual = lane_array(urn.n, dtype)
+        residual[:] = push
+        solution = solve_shifted(urn.u, urn.v, unit, counts, residual, tolerance)
+        if solution is None:
+            solution = np.zeros(push.shape)
+            for lane in range(lanes):
+                n, u, v, w = urn.child(counts, lane).edges
+                b = push[:, lane].astype(np.float64)
+                solution[:, lane] = solve_regularized(n, u, v, w * self.strength, b, 1e-8)
+        return np.multiply(solution[:, :lanes], scale, dtype=np.float64).T
+
+
+class _Fits:
+    """Each resample's fit, added up only for the resamples that have children."""
+
+    def __init__(self, fit: Array, changes: Array) -> None:
+        self.fit, self.changes = fit, changes
+
+    def __getitem__(self, lane: int) -> Array:
+        return self.fit + self.changes[lane]

@@ -1,0 +1,293 @@
+"""The sparse graph that carries its own error estimates."""
+
+import pickle
+from collections.abc import Hashable, Iterable
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import networkx as nx
+import scipy.sparse as sp
+
+from ._bootstrap.diagnostics import disconnection
+from ._bootstrap.results import Result
+from ._linalg import edges
+from ._linalg.graphblas_ops import to_graphblas
+from ._measures.base import Measure
+from ._sampling.outside import outside_sample
+from ._sampling.sample import Sample
+from ._sampling.schemes import Scheme
+from ._sources.nodes import Nodes
+
+
+@dataclass(frozen=True)
+class Request:
+    """How an estimate was asked for, so that `refine` can make it again."""
+
+    measure: Measure | None  # None once its function was lost in saving
+    n_resamples: int | None
+    n_inner: int | None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How the graph was read and sampled, so that `refine` can draw more."""
+
+    scheme_name: str = "unknown"
+    scheme: Scheme | None = None  # None for own scores that were lost in saving
+    weight: Hashable | None = "weight"
+    symmetrize: str | None = None
+    requests: dict[str, Request] = field(default_factory=dict)
+
+
+_MUTATORS = (
+    "add_node",
+    "add_nodes_from",
+    "remove_node",
+    "remove_nodes_from",
+    "add_edge",
+    "add_edges_from",
+    "add_weighted_edges_from",
+    "remove_edge",
+    "remove_edges_from",
+    "clear",
+    "clear_edges",
+    "update",
+)
+
+
+def _refuse_change(*args: Any, **kwargs: Any) -> None:
+    raise nx.NetworkXError(
+        "Frozen graph can't be modified: its error estimates would go stale. "
+        "H.copy() is an ordinary graph."
+    )
+
+
+class _EdgeData(dict[Any, Any]):
+    """Edge attributes that accept anything but a new weight."""
+
+    __slots__ = ()
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        if key == "weight" and value != self[key]:
+            _refuse_change()
+        super().__setitem__(key, value)
+
+    def __delitem__(self, key: Any) -> None:
+        self.pop(key)
+
+    def pop(self, key: Any, *default: Any) -> Any:
+        return _refuse_change() if key == "weight" else super().pop(key, *default)
+
+    def update(self, *args: Any, **kwargs: Any) -> None:
+        for key, value in dict(*args, **kwargs).items():
+            self[key] = value
+
+    clear = popitem = __ior__ = _refuse_change  # type: ignore[assignment]
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return dict, (dict(self),)
+
+
+class _BuiltOnFirstUse:
+    """Stands in for a dict of `nx.Graph`. Once built, the instance's own entry hides it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, H: Any, owner: type | None = None) -> Any:
+        if H is None:
+            return self
+        return vars(H).setdefault(self.name, getattr(H, f"_build{self.name}")())
+
+
+class SparsifiedGraph(nx.Graph):
+    """A sample of a graph's edges, reweighted, with estimates of how wrong it is.
+
+    `sparsify`, `refine`, `load` and `from_sample` make one. It has all of G's nodes, in G's order
+    and with their attributes. Its nodes, edges and weights are frozen; ``H.copy()`` is an ordinary
+    graph. So is whatever the class itself returns when called, as NetworkX's algorithms do when
+    they need an empty graph of the same kind.
+
+    Attributes
+    ----------
+    errors : dict
+        The estimates, by the names of their measures.
+    sample : Sample
+        The draws: `N`, and the arrays `u`, `v`, `count` and `unit`.
+    """
+
+    errors: dict[str, Result]
+    sample: Sample
+    _nodes: Nodes
+    _recipe: Recipe
+    frozen = True
+    _adj = _BuiltOnFirstUse()
+    _node = _BuiltOnFirstUse()
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+        return nx.Graph(*args, **kwargs)
+
+    @classmethod
+    def _of(cls, sample: Sample, nodes: Nodes, recipe: Recipe) -> "SparsifiedGraph":
+        H = object.__new__(cls)
+        H.sample, H._nodes, H._recipe, H.errors = sample, nodes, recipe, {}
+        H.graph = dict(nodes.graph_attributes)
+        H.__networkx_cache__ = {}
+        return H
+
+    @classmethod
+    def from_sample(
+        cls,
+        u: Iterable[Hashable],
+        v: Iterable[Hashable],
+        unit: Any,
+        count: Any = None,
+        *,
+        nodes: int | Iterable[Hashable] | None = None,
+    ) -> "SparsifiedGraph":
+        """Wrap edges that were drawn elsewhere, independently and with replacement.
+
+        Parameters
+        ----------
+        u, v : sequences of nodes
+            The ends of each draw. An edge may repeat, in either direction.
+        unit : array or float
+            The weight that each draw adds: w / (N p), for an edge of weight w and probability p.
+        count : array, optional
+            How many draws each entry stands for; 1 by default. N is their sum.
+        nodes : int, iterable or nx.Graph, optional
+            All of G's nodes, or their number. By default, those that occur in `u` and `v`.
+
+        Notes
+        -----
+        Nothing is known about the edges that were not drawn, so G is taken to be connected, and
+        to have no unit larger than the sample's largest. `refine` cannot add to such a sample.
+        """
+        return cls._of(*outside_sample(u, v, unit, count, nodes), Recipe())
+
+    def _build_adj(self) -> dict[Hashable, Any]:
+        return self._nodes.adjacency_dicts(*self.sample._edges[1:], _EdgeData)
+
+    def _build_node(self) -> dict[Hashable, Any]:
+        attributes = self._nodes.attributes
+        return {x: dict(attributes.get(i, ())) for i, x in enumerate(self._nodes.labels)}
+
+    def _current_nodes(self) -> Nodes:
+        """The nodes with the attributes that they and the graph have now."""
+        attributes = self._nodes.attributes
+        if "_node" in vars(self):
+            attributes = {i: dict(data) for i, data in enumerate(self._node.values()) if data}
+        return Nodes(self._nodes.labels, attributes, dict(self.graph))
+
+    def _extra_edge_attributes(self) -> dict[int, dict[Any, Any]]:
+        """What the user has put on edges besides their weights, by position in the sample."""
+        if "_adj" not in vars(self):
+            return {}
+        pairs = map(self._nodes.edge, self.sample.u.tolist(), self.sample.v.tolist())
+        data = (self._adj[a][b] for a, b in pairs)
+        return {
+            e: {key: value for key, value in each.items() if key != "weight"}
+            for e, each in enumerate(data)
+            if len(each) > 1
+        }
+
+    def _set_edge_attributes(self, attributes: dict[int, dict[Any, Any]]) -> None:
+        for e, data in attributes.items():
+            a, b = self._nodes.edge(self.sample.u[e], self.sample.v[e])
+            self._adj[a][b].update(data)
+
+    @property
+    def scheme(self) -> str:
+        """The scheme that drew the edges: never "auto", and "custom" for your own scores."""
+        return self._recipe.scheme_name
+
+    def __len__(self) -> int:
+        return self.sample.n
+
+    def number_of_nodes(self) -> int:
+        return self.sample.n
+
+    def size(self, weight: str | None = None) -> float:
+        if weight is None:
+            return len(self.sample.u)
+        return float(self.sample.weight.sum()) if weight == "weight" else super().size(weight)
+
+    def laplacian(self) -> sp.csr_array:
+        """The Laplacian, with rows in the order of the nodes."""
+        return self.sample._laplacian()
+
+    def adjacency_matrix(self) -> sp.csr_array:
+        """The adjacency matrix, with the 32-bit indices that scikit-learn needs."""
+        return edges.adjacency(*self.sample._edges)
+
+    def to_graphblas(self) -> Any:
+        """The adjacency matrix as a `graphblas.Matrix`."""
+        return to_graphblas(self.adjacency_matrix())
+
+    def _facts(self) -> list[str]:
+        sample, origin = self.sample, self.sample._origin
+        kept = f"{len(sample.u):,} edges"
+        if origin is not None and origin.n_edges:
+            kept = f"{len(sample.u):,} of {origin.n_edges:,} edges"
+            kept += f" ({len(sample.u) / origin.n_edges:.1%})"
+        facts = [f'{sample.n:,} nodes, {kept}, from {sample.N:,} draws by scheme "{self.scheme}".']
+        return facts + [fact for fact in [disconnection(sample)] if fact]
+
+    def summary(self) -> str:
+        """The sample, what it lost, and a table of the estimates with their caveats, as text."""
+        from ._display import summary_text
+
+        return summary_text(self._facts(), self.errors)
+
+    def _repr_html_(self) -> str:
+        from ._display import summary_html
+
+        return summary_html(self._facts(), self.errors)
+
+    def __repr__(self) -> str:
+        return f"<SparsifiedGraph: {self._facts()[0][:-1]}; errors: {list(self.errors)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, self._parts(_without_local_functions(self._recipe))
+
+    def __copy__(self) -> "SparsifiedGraph":
+        return _restore(*self._parts(self._recipe))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "SparsifiedGraph":
+        sample, nodes, recipe, errors, edge_data = self._parts(self._recipe)
+        return _restore(sample, deepcopy(nodes, memo), recipe, errors, deepcopy(edge_data, memo))
+
+    def _parts(self, recipe: Recipe) -> tuple[Any, ...]:
+        return self.sample, self._current_nodes(), recipe, self.errors, self._extra_edge_attributes()
+
+
+for _name in _MUTATORS:
+    setattr(SparsifiedGraph, _name, _refuse_change)
+
+
+def _restore(
+    sample: Sample,
+    nodes: Nodes,
+    recipe: Recipe,
+    errors: dict[str, Result],
+    edge_attributes: dict[int, dict[Any, Any]],
+) -> SparsifiedGraph:
+    H = SparsifiedGraph._of(sample, nodes, replace(recipe, requests=dict(recipe.requests)))
+    H.errors.update(errors)
+    H._set_edge_attributes(edge_attributes)
+    return H
+
+
+def _without_local_functions(recipe: Recipe) -> Recipe:
+    """A lambda in a measure or scheme must not stop H from being pickled; its results stay."""
+
+    def kept(value: Any) -> Any:
+        try:
+            pickle.dumps(value)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return None
+        return value
+
+    requests = {name: replace(r, measure=kept(r.measure)) for name, r in recipe.requests.items()}
+    return replace(recipe, scheme=kept(recipe.scheme), requests=requests)
