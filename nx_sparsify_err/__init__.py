@@ -1,3 +1,41 @@
 """Sparsify a graph by sampling edges, and know how wrong the result is."""
 
+from ._api import as_graph, refine, sparsification_error, sparsify, true_error
+from ._bootstrap.results import ErrorBound, Intervals, UnreliableEstimateWarning
+from ._linalg.errors import ConvergenceError
+from ._measures.cuts import Cuts
+from ._measures.eigenvalues import Eigenvalues
+from ._measures.frobenius import Frobenius
+from ._measures.functional import Functional
+from ._measures.operator_norm import Operator
+from ._measures.regression import Regression
+from ._measures.spectral import Spectral
+from ._measures.statistic import Statistic
+from ._sampling.schemes import AER
+from ._sources.matrix_graph import MatrixGraph
+from ._sparsified import SparsifiedGraph
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "AER",
+    "ConvergenceError",
+    "Cuts",
+    "Eigenvalues",
+    "ErrorBound",
+    "Frobenius",
+    "Functional",
+    "Intervals",
+    "MatrixGraph",
+    "Operator",
+    "Regression",
+    "SparsifiedGraph",
+    "Spectral",
+    "Statistic",
+    "UnreliableEstimateWarning",
+    "as_graph",
+    "refine",
+    "sparsification_error",
+    "sparsify",
+    "true_error",
+]

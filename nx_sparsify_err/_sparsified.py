@@ -166,6 +166,9 @@ class SparsifiedGraph(nx.Graph):
         """
         return cls._of(*outside_sample(u, v, unit, count, nodes), Recipe())
 
+    def _record(self, request: Request, result: Result) -> None:
+        self._recipe.requests[result.name], self.errors[result.name] = request, result
+
     def _build_adj(self) -> dict[Hashable, Any]:
         return self._nodes.adjacency_dicts(*self.sample._edges[1:], _EdgeData)
 
@@ -259,7 +262,13 @@ class SparsifiedGraph(nx.Graph):
         return _restore(sample, deepcopy(nodes, memo), recipe, errors, deepcopy(edge_data, memo))
 
     def _parts(self, recipe: Recipe) -> tuple[Any, ...]:
-        return self.sample, self._current_nodes(), recipe, self.errors, self._extra_edge_attributes()
+        return (
+            self.sample,
+            self._current_nodes(),
+            recipe,
+            self.errors,
+            self._extra_edge_attributes(),
+        )
 
 
 for _name in _MUTATORS:

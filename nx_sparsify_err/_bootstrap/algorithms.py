@@ -1,5 +1,6 @@
 """The single bootstrap, and the studentized double bootstrap of the paper's Algorithm 1."""
 
+import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
@@ -58,7 +59,10 @@ def double_bootstrap(
     job = _DoubleBootstrap(urn, distance, state, plan.seed, plan.inner)
     outcomes = run_job(job, tasks, plan.workers, description)
     error, mean, deviation = np.array([row for row in outcomes if row is not None]).T
-    return error.mean() + _deviation(error) * studentized(error, mean, deviation)
+    pivot = studentized(error, mean, deviation)
+    if plan.calibrated:  # Bessel's correction, which weighs more on the fewer inner resamples
+        pivot *= math.sqrt((1 - 1 / plan.inner) / (1 - 1 / resamples))
+    return error.mean() + _deviation(error) * pivot
 
 
 def studentized(value: Array, mean: Array, deviation: Array) -> Array:

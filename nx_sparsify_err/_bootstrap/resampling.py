@@ -7,18 +7,20 @@ memory, in all lanes at once.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from .._linalg.hashing import mix
-from .._linalg.lanes import LANES, exceeds, lane_array, like, load, store
+from .._linalg.lanes import LANES, any_lane, exceeds, lane_array, like, load, store
+from .._linalg.products import row_starts
 from .._runtime.arrays import Array, binary_scale, read_only
 from .._runtime.jit import compiled
 from .._sampling.sample import Sample
 
 _MAX_REPEATS = 12  # A Poisson(1) count exceeds this less often than 32 random bits can tell.
+_USUAL_REPEATS = 5  # Some lane exceeds this for one draw in a hundred.
 _BYTE_COUNTS = 80  # A count of at most this passes 255 in a resample with probability < 1e-50.
 _DRAWS_PER_EDGE = 100  # Above this, one binomial for each edge beats a visit to each draw.
 
@@ -46,6 +48,10 @@ class Urn:
         return self.n, self.u, self.v, self.unit * self.count
 
     @cached_property
+    def starts(self) -> Array:
+        return row_starts(self.n, self.u)
+
+    @cached_property
     def count_type(self) -> type:
         return np.uint8 if self.count.max() <= _BYTE_COUNTS else np.float64
 
@@ -64,6 +70,14 @@ class Urn:
             rate = max(1 - 2.5 / math.sqrt(self.N), 0.0)
             _resample(self._edge_of_draw, rate, sequence.generate_state(1, np.uint64)[0], counts)
         return counts
+
+    def linked(self) -> tuple["Urn", Array]:
+        """The urn without its isolated nodes, and a mask of the nodes that it keeps."""
+        kept = np.zeros(self.n, bool)
+        kept[self.u] = kept[self.v] = True
+        position = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+        u, v = read_only(position[self.u]), read_only(position[self.v])
+        return replace(self, n=int(kept.sum()), u=u, v=v), kept
 
     def child(self, counts: Array, lane: int) -> "Urn":
         """One resample as an urn of its own, without the edges that it missed."""
@@ -123,8 +137,11 @@ def _resample(edge_of_draw: Array, rate: float, seed: np.uint64, counts: Array) 
         s1, s0 = s1 ^ s2, s0 ^ s3
         s2, s3 = s2 ^ shifted, (s3 << 11) | (s3 >> 21)
         repeats = like(state, 0)
-        for k in range(_MAX_REPEATS):
+        for k in range(_USUAL_REPEATS):
             repeats = repeats + exceeds(bits, thresholds[k])
+        if any_lane(exceeds(bits, thresholds[_USUAL_REPEATS])):
+            for k in range(_USUAL_REPEATS, _MAX_REPEATS):
+                repeats = repeats + exceeds(bits, thresholds[k])
         total = total + repeats
         store(counts, edge_of_draw[draw], load(counts, edge_of_draw[draw]) + repeats)
     store(state, 0, total)

@@ -47,7 +47,9 @@ class CutSets:
         It is 0 for a cut that splits no component, since no edge crosses that.
         """
         limits, sizes = np.zeros(self.size), np.bincount(component)
-        limits[self.listed] = _listed_limits(self.starts, self.members, node_limit, component, sizes)
+        limits[self.listed] = _listed_limits(
+            self.starts, self.members, node_limit, component, sizes
+        )
         by_component = np.argsort(component, kind="stable")
         limits[self.tabled] = _tabled_limits(self.columns, node_limit, component, by_component)
         return limits
@@ -200,7 +202,9 @@ def _walk(
 
 
 @compiled
-def _look_up(columns: Array, u: Array, v: Array, weights: Array, tables: Array, sums: Array) -> None:
+def _look_up(
+    columns: Array, u: Array, v: Array, weights: Array, tables: Array, sums: Array
+) -> None:
     """The method of the Four Russians: tabulate the sums of all subsets of eight edges.
 
     Each cut then takes one addition for the eight, at the row that its crossings spell in binary.

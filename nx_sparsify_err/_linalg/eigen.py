@@ -11,7 +11,7 @@ from .._runtime.threads import checkpoint
 from . import edges
 from .errors import ConvergenceError
 from .graphblas_ops import multiply, to_graphblas
-from .products import block_product
+from .products import block_product, row_starts
 from .solver import LaplacianSolver
 
 _DENSE_NODES = 250
@@ -68,7 +68,7 @@ def _iterative(
         product = partial(multiply, to_graphblas(edges.laplacian(*graph)))
         tolerance, start = _COLD_TOLERANCE, np.zeros((n, 0))
     else:
-        product, tolerance = partial(block_product, u, v, w), _WARM_TOLERANCE
+        product, tolerance = partial(block_product, row_starts(n, u), v, w), _WARM_TOLERANCE
     # A node whose degree has dropped brings an eigenvector that no warm start contains.
     light = np.argsort(np.where(degree > 0, degree, np.inf), kind="stable")[: width + _GUARD]
     spikes = np.zeros((n, len(light)))

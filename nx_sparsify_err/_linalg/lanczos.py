@@ -13,28 +13,30 @@ from .._runtime.jit import compiled
 from .._runtime.threads import checkpoint
 from .errors import ConvergenceError
 from .lanes import LANES, exceeds, lane_array, like, load, minimum, store
-from .products import add_lane_product, add_lane_sums
+from .products import add_lane_product, add_lane_sums, row_starts
 
 _MAX_STEPS = 600
 _STRIDE = 3  # steps between two looks at the Ritz values
-_TOLERANCE = 1e-3
-_CAUTION = 8  # how many more strides of the present growth an end is assumed to have left
+_TOLERANCE = 3e-4
+# How many more strides of its present growth an end is assumed to have left. It is large because
+# Lanczos lingers at the second eigenvalue when the start holds little of the first.
+_CAUTION = 1000.0
 
 
-def _norms(advance: Callable[[Array, Array, int], None], min_steps: int) -> Array:
+def _norms(advance: Callable[[Array, Array, int], None], min_steps: int, caution: float) -> Array:
     """`advance(alpha, beta, j)` fills the next rows of the tridiagonal matrices from row j."""
     alpha, beta = np.zeros((_MAX_STEPS, LANES)), np.zeros((_MAX_STEPS + 1, LANES))
     ends = np.zeros((2, LANES))
     for step in range(0, _MAX_STEPS, _STRIDE):
         checkpoint()
         advance(alpha, beta, step)
-        if _settled(alpha, beta, step + _STRIDE, ends) and step + _STRIDE >= min_steps:
+        if _settled(alpha, beta, step + _STRIDE, ends, caution) and step + _STRIDE >= min_steps:
             return ends.max(axis=0)
     raise ConvergenceError(f"Lanczos did not find a norm in {_MAX_STEPS} steps.")
 
 
 @compiled
-def _settled(alpha: Array, beta: Array, steps: int, ends: Array) -> bool:
+def _settled(alpha: Array, beta: Array, steps: int, ends: Array, caution: float) -> bool:
     """Update the top and minus the bottom Ritz value by bisection; have they stopped growing?"""
     before = ends.copy()
     reach = np.zeros(LANES)
@@ -43,7 +45,7 @@ def _settled(alpha: Array, beta: Array, steps: int, ends: Array) -> bool:
             reach[lane] = max(reach[lane], abs(alpha[j, lane]) + 2 * beta[j, lane])
     for end in range(2):
         low, width = like(ends, 0.0), load(reach, 0) * 2.0
-        for _ in range(24):
+        for _ in range(27):
             width = width * 0.5
             middle = low + width
             # The eigenvalues are all below `middle` exactly if every pivot is positive.
@@ -57,7 +59,7 @@ def _settled(alpha: Array, beta: Array, steps: int, ends: Array) -> bool:
     for lane in range(LANES):
         allowed = (1 + _TOLERANCE) * max(ends[0, lane], ends[1, lane])
         for end in range(2):
-            if ends[end, lane] + _CAUTION * (ends[end, lane] - before[end, lane]) > allowed:
+            if ends[end, lane] + caution * (ends[end, lane] - before[end, lane]) > allowed:
                 return False
     return True
 
@@ -74,14 +76,14 @@ def difference_norms(
     unit, center = unit.astype(np.float32), center.astype(np.float32)
     add_lane_sums(u, v, unit, counts, center, 1.0, x)
     _start_at_large_diagonal(x, noise)
-    vectors = [x, previous]
+    starts, vectors = row_starts(n, u), [x, previous]
 
     def advance(alpha: Array, beta: Array, step: int) -> None:
-        _advance(u, v, unit, counts, center, *vectors, alpha, beta, step)
+        _advance(starts, v, unit, counts, center, *vectors, alpha, beta, step)
         if _STRIDE % 2:
             vectors.reverse()
 
-    return _norms(advance, min_steps=12)
+    return _norms(advance, 12, _CAUTION)
 
 
 @compiled
@@ -106,7 +108,7 @@ def _start_at_large_diagonal(x: Array, noise: Array) -> None:
 
 @compiled
 def _advance(
-    u: Array,
+    starts: Array,
     v: Array,
     unit: Array,
     counts: Array,
@@ -120,7 +122,7 @@ def _advance(
     """On entry and after each swap, x is the Lanczos vector and y is -beta times the last one."""
     shrink = np.empty(LANES)
     for j in range(first, first + _STRIDE):
-        add_lane_product(u, v, unit, counts, center, x, y)
+        add_lane_product(starts, v, unit, counts, center, x, y)
         total = like(alpha, 0.0)
         for i in range(len(x)):
             total = total + load(x, i) * load(y, i)
@@ -146,12 +148,13 @@ def pencil_norms(
     multiply: Callable[[Array], Array],
     solve: Callable[[Array], Array],
     start: Array,
-    min_steps: int = 18,
+    exact: bool = False,
 ) -> Array:
     """The largest |eigenvalue| of the pencil (A, B) for each column of `start`.
 
     `multiply` applies each column's own A, `solve` inverts the shared B, and `start` lies in
     the range of B. Each Lanczos vector x is kept with its image B x, so B is never applied.
+    The norms are good to about 0.1%, or if `exact` to six digits.
     """
     previous = np.zeros_like(start)
 
@@ -173,4 +176,4 @@ def pencil_norms(
             previous = image
             x, image, beta[j + 1] = normalized(rest, 1e-5 * (abs(alpha[j]) + beta[j]))
 
-    return _norms(advance, min_steps)
+    return _norms(advance, 60, _CAUTION) if exact else _norms(advance, 18, _CAUTION / 100)

@@ -6,7 +6,7 @@ from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.threads import checkpoint
 from .lanes import LANES, lane_array, like, load, store
-from .products import add_lane_product, add_lane_sums
+from .products import add_lane_product, add_lane_sums, row_starts
 
 _MAX_STEPS = 1000
 _WORK_PER_CALL = 2_000_000  # edge visits between two chances to stop
@@ -27,11 +27,11 @@ def solve_shifted(
     add_lane_sums(u, v, unit, counts, center, 1.0, inverse)
     np.reciprocal(inverse + 1, out=inverse)
     steps = min(max(_WORK_PER_CALL // (len(u) + n), 1), _MAX_STEPS)
-    energy = np.zeros(LANES)
+    starts, energy = row_starts(n, u), np.zeros(LANES)
     vectors = (x, residual, direction, image, inverse)
     for _ in range(0, _MAX_STEPS, steps):
         checkpoint()
-        if _iterate(u, v, unit, counts, center, vectors, energy, steps, tolerance):
+        if _iterate(starts, v, unit, counts, center, vectors, energy, steps, tolerance):
             return x
     return None
 
@@ -47,7 +47,7 @@ def _ratio(top: Array, bottom: Array) -> Array:
 
 @compiled
 def _iterate(
-    u: Array,
+    starts: Array,
     v: Array,
     unit: Array,
     counts: Array,
@@ -71,7 +71,7 @@ def _iterate(
             turned = load(residual, i) * load(inverse, i) + keep * load(direction, i)
             store(direction, i, turned)
             store(image, i, turned)
-        add_lane_product(u, v, unit, counts, center, direction, image)
+        add_lane_product(starts, v, unit, counts, center, direction, image)
         total = like(sums, 0.0)
         for i in range(len(x)):
             total = total + load(direction, i) * load(image, i)

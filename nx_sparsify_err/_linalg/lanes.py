@@ -101,6 +101,16 @@ def _like(typing: Any, array: Any, value: Any) -> Any:
     return _Vector(array.dtype)(array, value), emit
 
 
+@intrinsic
+def _any_lane(typing: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        nonzero = builder.icmp_unsigned("!=", args[0], args[0].type(None))
+        mask = builder.bitcast(nonzero, ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(vector), emit
+
+
 def _lanewise(instruction: Callable[..., Any]) -> Any:
     """An intrinsic of two operands, in the type of the first that is a vector."""
 
@@ -157,5 +167,6 @@ def _smaller(builder: Any, a: Any, b: Any, floating: bool) -> Any:
 load: Any = _load  # load(array, row)
 store: Any = _store  # store(array, row, scalar or vector)
 like: Any = _like  # like(array, scalar or vector): the value in the array's type
+any_lane: Any = _any_lane  # whether an integer vector has a lane that is not 0
 exceeds: Any = _lanewise(_greater)  # 1 in the lanes where left > right, and 0 in the others
 minimum: Any = _lanewise(_smaller)

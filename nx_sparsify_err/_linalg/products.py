@@ -1,7 +1,8 @@
 """Laplacian products straight from the edge arrays, for weights that change with each replicate.
 
-All loops take edges sorted by u, and keep row u in a register while its edges pass. They add up
-flows w * (x[u] - x[v]), which loses nothing when x is nearly constant.
+The edges are sorted by u, and `starts` says where each u begins, so that row u stays in a register
+while its edges pass. The products add up flows w * (x[u] - x[v]), which loses nothing when x is
+nearly constant.
 """
 
 import numpy as np
@@ -12,20 +13,28 @@ from .lanes import LANES, lane_array, like, load, store
 
 
 @compiled
+def row_starts(n: int, u: Array) -> Array:
+    """Unsigned, which spares the loops Numba's check for negative indices."""
+    starts = np.zeros(n + 1, np.uint64)
+    for e in range(len(u)):
+        starts[u[e] + 1] = e + 1
+    for row in range(n):
+        starts[row + 1] = max(starts[row + 1], starts[row])
+    return starts
+
+
+@compiled
 def add_lane_product(
-    u: Array, v: Array, unit: Array, counts: Array, center: Array, x: Array, out: Array
+    starts: Array, v: Array, unit: Array, counts: Array, center: Array, x: Array, out: Array
 ) -> None:
     """out += L x in each lane, where that lane's weights are unit * (counts - center)."""
-    e = 0
-    while e < len(u):
-        row = u[e]
+    for row in range(len(starts) - 1):
         here, total = load(x, row), load(out, row)
-        while e < len(u) and u[e] == row:
+        for e in range(starts[row], starts[row + 1]):
             weight = (like(x, load(counts, e)) - center[e]) * unit[e]
             flow = weight * (here - load(x, v[e]))
             total = total + flow
             store(out, v[e], load(out, v[e]) - flow)
-            e += 1
         store(out, row, total)
 
 
@@ -41,26 +50,23 @@ def add_lane_sums(
 
 
 @compiled
-def _add_block_product(u: Array, v: Array, w: Array, x: Array, out: Array) -> None:
-    e = 0
-    while e < len(u):
-        row = u[e]
+def _add_block_product(starts: Array, v: Array, w: Array, x: Array, out: Array) -> None:
+    for row in range(len(starts) - 1):
         here, total = load(x, row), load(out, row)
-        while e < len(u) and u[e] == row:
+        for e in range(starts[row], starts[row + 1]):
             flow = (here - load(x, v[e])) * w[e]
             total = total + flow
             store(out, v[e], load(out, v[e]) - flow)
-            e += 1
         store(out, row, total)
 
 
-def block_product(u: Array, v: Array, w: Array, block: Array) -> Array:
+def block_product(starts: Array, v: Array, w: Array, block: Array) -> Array:
     """One Laplacian times the columns of `block`, where building its matrix would not pay."""
     product = np.empty_like(block)
     for first in range(0, block.shape[1], LANES):
         columns = block[:, first : first + LANES]
         x, out = lane_array(len(block), block.dtype), lane_array(len(block), block.dtype)
         x[:, : columns.shape[1]] = columns
-        _add_block_product(u, v, w, x, out)
+        _add_block_product(starts, v, w, x, out)
         product[:, first : first + LANES] = out[:, : columns.shape[1]]
     return product

@@ -113,7 +113,9 @@ class Eigenvalues(Measure):
                         "Some eigenvalues lie within the sampling noise, which biases them by "
                         'more than the bootstrap sees. Use method="calibrated", or raise N.'
                     ]
-                distribution = single_bootstrap(deviation.urn, deviation, resamples, plan, self.name)
+                distribution = single_bootstrap(
+                    deviation.urn, deviation, resamples, plan, self.name
+                )
                 findings += diagnostics.few_draws(sample) or diagnostics.degenerate(distribution)
         return EigenvalueIntervals(
             estimate=value * scale,
@@ -203,8 +205,8 @@ class _Deviation:
             return deviation
         # What the resample's eigenvectors gain by fitting its noise bounds the bias from above.
         # They fit two rounds of noise, of which this round has half the variance.
-        _, u, v, w = self.urn.edges
+        v, w = self.urn.edges[2:]
         x = vectors[:, : len(values)] / np.sqrt(self._mass(resample))[:, None]
         gram = x.T @ (x * self._mass(self.urn)[:, None])
-        ritz = scipy.linalg.eigvalsh(x.T @ block_product(u, v, w, x), gram)
+        ritz = scipy.linalg.eigvalsh(x.T @ block_product(self.urn.starts, v, w, x), gram)
         return max(deviation, math.sqrt(2) * (1 - values / ritz)[self.noisy].max())

@@ -10,7 +10,7 @@ from .._bootstrap.plan import Plan
 from .._bootstrap.resampling import Urn
 from .._linalg.edges import degrees
 from .._linalg.lanes import LANES, exceeds, lane_array, like, load, store
-from .._linalg.products import add_lane_sums
+from .._linalg.products import add_lane_sums, row_starts
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.executors import run_job
 from .._runtime.jit import compiled
@@ -52,7 +52,7 @@ class Frobenius(BoundMeasure):
         scale = binary_scale(sample.unit)
         drawn = sample.weight / scale
         degree_error = degrees(sample.n, sample.u, sample.v, drawn)
-        starts = np.searchsorted(sample.u, np.arange(sample.n + 1, dtype=np.int32))
+        starts = row_starts(sample.n, sample.u).view(np.int64)
         undrawn = 0.0
         for u, v, w in original.blocks():
             undrawn += _subtract(starts, sample.v, drawn, degree_error, u, v, w / scale)
@@ -103,13 +103,22 @@ def _batch_moments(
     if number == resamples // LANES:  # The sample itself rides in the lane after the last.
         counts[:, lanes - 1] = urn.count
     sums = lane_array(2 * urn.n, np.float64)
-    square, mean, variance = _moments(urn.u, urn.v, urn.unit, urn.count, degree, counts, urn.N, sums)
+    square, mean, variance = _moments(
+        urn.starts, urn.v, urn.unit, urn.count, degree, counts, urn.N, sums
+    )
     return np.column_stack([square, mean, np.sqrt(np.abs(variance))])[:lanes]
 
 
 @compiled
 def _moments(
-    u: Array, v: Array, unit: Array, count: Array, degree: Array, counts: Array, N: int, sums: Array
+    starts: Array,
+    v: Array,
+    unit: Array,
+    count: Array,
+    degree: Array,
+    counts: Array,
+    N: int,
+    sums: Array,
 ) -> Array:
     """Each lane's squared error, and the mean and variance of that of its own resamples.
 
@@ -117,18 +126,15 @@ def _moments(
     """
     moments = np.empty((3, LANES))
     square = t = fourth = like(sums, 0.0)
-    e = 0
-    while e < len(u):
-        row = u[e]
+    for row in range(len(degree)):
         d, s = load(sums, 2 * row), load(sums, 2 * row + 1)
-        while e < len(u) and u[e] == row:
+        for e in range(starts[row], starts[row + 1]):
             w = like(sums, load(counts, e)) * unit[e]
             aw, shift = w * unit[e], w - unit[e] * count[e]
             d, s = d + w, s + aw
             store(sums, 2 * v[e], load(sums, 2 * v[e]) + w)
             store(sums, 2 * v[e] + 1, load(sums, 2 * v[e] + 1) + aw)
             square, t, fourth = square + shift * shift, t + w * w, fourth + aw * aw
-            e += 1
         store(sums, 2 * row, d)
         store(sums, 2 * row + 1, s)
     square, t = square * 2.0, t * 2.0
@@ -140,11 +146,13 @@ def _moments(
     mean = s_sum * 2.0 - t / N
     center = t / N / N - mean / N
     h_spread = g_squares = like(sums, 0.0)
-    for e in range(len(u)):
-        c, a = like(sums, load(counts, e)), unit[e]
-        g = (load(sums, 2 * u[e]) + load(sums, 2 * v[e]) + c * (2 * a)) * a
-        h = center + 4 * a * a - g * (2 / N)
-        h_spread, g_squares = h_spread + c * h * h, g_squares + c * g * g
+    for row in range(len(degree)):
+        d = load(sums, 2 * row)
+        for e in range(starts[row], starts[row + 1]):
+            c, a = like(sums, load(counts, e)), unit[e]
+            g = (d + load(sums, 2 * v[e]) + c * (2 * a)) * a
+            h = center + 4 * a * a - g * (2 / N)
+            h_spread, g_squares = h_spread + c * h * h, g_squares + c * g * g
     positive = s_squares + fourth * 14.0 + (t / N) * (t / N)
     variance = h_spread + (positive - g_squares * (2 / N)) * (2 * (N - 1) / N)
     store(moments, 0, square)

@@ -23,6 +23,7 @@ class Operator(BoundMeasure):
     def _bootstrap(
         self, urn: Urn, sample: Sample, nodes: Nodes, resamples: int, plan: Plan
     ) -> tuple[Array, float, list[str]]:
+        urn = urn.linked()[0]
         distance = _Distance(urn.n, plan.seed)
         values = double_bootstrap(urn, distance, None, resamples, plan, self.name)
         # The distance to the empty graph, from as many starts as there are lanes.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import double_bootstrap
 from .._bootstrap.plan import Plan
 from .._bootstrap.resampling import Urn
@@ -21,6 +22,7 @@ from .._sources.nodes import Nodes
 from .base import BoundMeasure, Original
 
 _TOLERANCE = 2e-3
+_UNSEEN_SHARE = 0.75  # of the usual squared error; studentizing makes up for less
 _FLOAT32_STIFFNESS = 1e3  # rounding grows with the condition number, which is 1 + 2 tau d at most
 
 
@@ -86,11 +88,44 @@ class Regression(BoundMeasure):
     ) -> tuple[Array, float, list[str]]:
         y = self._response(nodes)
         scale = binary_scale(y)
-        y = y / scale
+        y, (urn, linked) = y / scale, urn.linked()
         distance = _Distance(urn, self.tau * urn.scale)
-        fit = distance.fit(urn, y)
-        values = double_bootstrap(urn, distance, fit, resamples, plan, self.name)
-        return values * scale, float(np.linalg.norm(fit)) * scale, []
+        fit = y.copy()
+        fit[linked] = distance.fit(urn, y[linked])
+        values = double_bootstrap(urn, distance, fit[linked], resamples, plan, self.name)
+        findings = []
+        unseen = self._unseen_square(sample, y, fit)
+        if unseen > _UNSEEN_SHARE * np.median(values) ** 2:
+            if plan.calibrated and sample._origin is not None:
+                values = np.sqrt(np.maximum(values, 0) ** 2 + unseen)
+            else:
+                findings = diagnostics.fell_apart(sample)
+        return values * scale, float(np.linalg.norm(fit)) * scale, findings
+
+    def _unseen_square(self, sample: Sample, y: Array, fit: Array) -> float:
+        """The squared error at the pieces that H has cut loose, less what resamples lose likewise.
+
+        A loose piece keeps its own mean of y, which G would pull towards the fit around it.
+        """
+        if diagnostics.disconnection(sample) is None:
+            return 0.0
+        piece, origin = sample._component, sample._origin
+        size, home = np.bincount(piece), np.zeros(piece.max() + 1, np.int32)
+        if origin is None:
+            degree, component, pull = degrees(*sample._edges), home[piece], np.ones(len(size))
+        else:
+            degree, component = origin.degree, origin.component
+            # No draw left the piece, so its cut is worth no more than a few of them.
+            limit = np.zeros(len(size))
+            np.maximum.at(limit, piece, 3 * origin.max_unit / sample.N)
+            cut = np.bincount(piece, degree)
+            cut = self.tau * np.where(size > 1, np.minimum(cut, limit), cut)
+            pull = cut / (size + cut)
+        home[piece] = component
+        around = np.bincount(component, degree * fit) / np.bincount(component, degree + 1e-300)
+        loose = size @ (pull * (np.bincount(piece, y) / size - around[home])) ** 2
+        draws = degrees(sample.n, sample.u, sample.v, sample.count.astype(np.float64))
+        return float(loose - (y - fit) ** 2 @ (1 - draws / sample.N) ** sample.N)
 
     def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
         y = self._response(nodes)

@@ -55,7 +55,7 @@ class Spectral(BoundMeasure):
         with blas_threads(1):
             solve = _inverse(n, u, v, w / scale, 1e-8)
             start = _currents(n, u, v, w / scale, 0)
-            return float(pencil_norms(difference.dot, solve, start, min_steps=60).max())
+            return float(pencil_norms(difference.dot, solve, start, exact=True).max())
 
 
 def _inverse(n: int, u: Array, v: Array, w: Array, tolerance: float) -> Callable[[Array], Array]:
@@ -83,7 +83,7 @@ def _errors(
 ) -> Array:
     def multiply(x: Array) -> Array:
         product = lane_array(urn.n, np.float64)
-        add_lane_product(urn.u, urn.v, urn.unit, counts, urn.count, x, product)
+        add_lane_product(urn.starts, urn.v, urn.unit, counts, urn.count, x, product)
         return product
 
     return pencil_norms(multiply, solve, _currents(*urn.edges, seed))[:lanes]

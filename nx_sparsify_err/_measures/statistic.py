@@ -160,7 +160,9 @@ class _Evaluation:
 
     def _graph(self, count: Array) -> nx.Graph:
         urn, kept = self.urn, count > 0
-        return self.nodes.to_networkx(urn.u[kept], urn.v[kept], (urn.unit * urn.scale * count)[kept])
+        return self.nodes.to_networkx(
+            urn.u[kept], urn.v[kept], (urn.unit * urn.scale * count)[kept]
+        )
 
     def aligned(self, outcome: Any) -> Array:
         outcome = _plain(outcome)

@@ -13,6 +13,7 @@ from .._runtime.threads import Workers
 from .._sources.matrix_graph import MatrixGraph
 from .resistances import largest_component, resistances
 from .sample import Origin, Sample
+from .sampler import draws_for
 from .schemes import AER, Scheme, degree_scores, own_scores
 from .tally import Tally
 
@@ -39,7 +40,7 @@ def multinomial(N: int, score: Array, rng: np.random.Generator) -> tuple[Array, 
 class MemorySampler:
     def __init__(self, graph: MatrixGraph, scheme: Scheme, workers: Workers) -> None:
         self.graph, self.workers, self._asked = graph, workers, scheme
-        self.nodes = graph._nodes
+        self.nodes, self.knows_nodes, self.read_with = graph._nodes, True, graph._read_with
         self.n_edges = graph.number_of_edges()
 
     @cached_property
@@ -93,6 +94,9 @@ class MemorySampler:
         hit, count = multinomial(N, self._scores, rng)
         unit = w[hit] / self._scores[hit] * (self._scores.sum() / N)
         return Sample(n, N, u[hit], v[hit], count, unit, self._origin)
+
+    def draw_fraction(self, fraction: float, rng: np.random.Generator) -> Sample:
+        return self.draw(draws_for(fraction, self.n_edges), rng)
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
         yield self.graph._edges[1:]

@@ -1,19 +1,27 @@
 """What the public functions need from a graph, wherever its edges are."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Protocol
 
 import numpy as np
 
 from .._runtime.arrays import Array
+from .._runtime.checks import whole_number
 from .._sources.matrix_graph import MatrixGraph
 from .._sources.nodes import Nodes
 from .sample import Sample
 from .schemes import Scheme
 
 
+def draws_for(fraction: float, n_edges: int) -> int:
+    return whole_number("fraction times the edges", max(round(fraction * n_edges), 1))
+
+
 class Sampler(Protocol):
     """A graph and a scheme. Every `draw` of one sampler uses the same probabilities."""
+
+    knows_nodes: bool  # without a pass over the edges
+    read_with: tuple[Hashable | None, str | None]  # `weight` and `symmetrize`
 
     @property
     def scheme(self) -> Scheme:
@@ -37,6 +45,9 @@ class Sampler(Protocol):
 
     def draw(self, N: int, rng: np.random.Generator) -> Sample:
         """N i.i.d. draws, with their `Origin`. A graph without edges gives an empty sample."""
+
+    def draw_fraction(self, fraction: float, rng: np.random.Generator) -> Sample:
+        """`draw` with N = `draws_for(fraction, n_edges)`."""
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
         """One pass over the edges (u, v, w), as positions in `nodes`, each edge once."""

@@ -42,6 +42,26 @@ class MatrixGraph:
         self._resistances: dict[int | None, Array] = {}  # by number of projections
         self.notes = notes
 
+    # The `weight` and `symmetrize` that turned the user's graph into this one.
+    _read_with: tuple[Hashable | None, str | None] = ("weight", None)
+
+    def _reading(self, weight: Hashable | None, symmetrize: str | None) -> "MatrixGraph":
+        """This graph under a caller's `weight` and `symmetrize`."""
+        if weight is None:
+            return self._unweighted
+        if weight not in ("weight", self._read_with[0]):
+            raise ValueError(
+                f"weight={weight!r} names an edge attribute, and a matrix has only its entries. "
+                "Leave weight out, or pass None to count every edge as 1."
+            )
+        return self
+
+    @cached_property
+    def _unweighted(self) -> "MatrixGraph":
+        graph = MatrixGraph(self._nodes, self._u, self._v, np.ones(len(self._w)), self.notes)
+        graph._read_with = None, self._read_with[1]
+        return graph
+
     @property
     def _edges(self) -> tuple[int, Array, Array, Array]:
         return len(self), self._u, self._v, self._w

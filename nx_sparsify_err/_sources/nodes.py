@@ -52,7 +52,9 @@ class Nodes:
         G._adj.update(self.adjacency_dicts(u, v, w))
         return G
 
-    def adjacency_dicts(self, u: Array, v: Array, w: Array, edge_data: type = dict) -> dict[Hashable, dict[Hashable, Any]]:
+    def adjacency_dicts(
+        self, u: Array, v: Array, w: Array, edge_data: type = dict
+    ) -> dict[Hashable, dict[Hashable, Any]]:
         labels = list(self.labels)
         rows: list[dict[Hashable, Any]] = [{} for _ in labels]
         for a, b, weight in zip(u.tolist(), v.tolist(), w.tolist(), strict=True):

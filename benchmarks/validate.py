@@ -1,0 +1,52 @@
+"""Run the coverage study, or go on where it stopped; validation_report.py sums it up."""
+
+import json
+import warnings
+import zlib
+from concurrent.futures import ProcessPoolExecutor
+from fnmatch import fnmatch
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from common import RESULTS, parser
+from threadpoolctl import threadpool_limits
+from validation_cells import Cell, cells, record
+
+
+def load(folder: Path, cell: Cell) -> list[dict]:
+    """The complete records of a cell; an interrupted run may have left half a line."""
+    path = folder / f"{cell.key}.jsonl"
+    lines = path.read_text().split("\n")[:-1] if path.exists() else []
+    return [json.loads(line) for line in lines]
+
+
+def run(shared: Path, folder: Path, cell: Cell) -> str:
+    warnings.simplefilter("ignore")
+    done = load(folder, cell)
+    path = folder / f"{cell.key}.jsonl"
+    if path.exists():
+        with path.open("r+b") as file:
+            file.truncate(path.read_bytes().rfind(b"\n") + 1)
+    with threadpool_limits(1), path.open("a") as file:
+        for sample in range(len(done), cell.samples):
+            rng = np.random.default_rng([zlib.crc32(cell.key.encode()), sample])
+            print(json.dumps(record(shared, cell, rng)), file=file, flush=True)
+    return cell.key
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("--out", type=Path, default=RESULTS / "validation")
+    arguments.add_argument("--only", nargs="+", default=["*"], help="patterns such as 'hard_*'")
+    arguments.add_argument("--processes", type=int, default=None)
+    args = arguments.parse_args()
+    args.out.mkdir(parents=True, exist_ok=True)
+    chosen = dict.fromkeys(c for only in args.only for c in cells() if fnmatch(c.key, only))
+    with ProcessPoolExecutor(args.processes) as pool:
+        for key in pool.map(partial(run, args.shared, args.out), chosen):
+            print(key, flush=True)
+
+
+if __name__ == "__main__":
+    main()

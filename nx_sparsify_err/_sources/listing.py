@@ -1,0 +1,60 @@
+"""Reading the edges out of a NetworkX graph."""
+
+from collections.abc import Hashable, Iterable
+from itertools import chain, compress
+from operator import methodcaller
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._runtime.arrays import Array
+from . import assemble
+from .matrix_graph import MatrixGraph
+from .nodes import Nodes
+
+
+def require_undirected(directed: bool, symmetrize: str | None) -> None:
+    if directed and symmetrize is None:
+        raise nx.NetworkXNotImplemented(f"The graph is directed. {assemble.SYMMETRIZE_HINT}")
+
+
+class EdgeListing:
+    """A NetworkX graph's edges as they stand: loops, parallel edges, directions and all."""
+
+    def __init__(self, G: nx.Graph, attributes: Iterable[Hashable | None]) -> None:
+        self.nodes, self.directed, self.multi = Nodes.of(G), G.is_directed(), G.is_multigraph()
+        rows = [G._adj[label] for label in self.nodes.labels]
+        u = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
+        v = self.nodes.positions(chain.from_iterable(rows), "the adjacency")
+        data: Any = chain.from_iterable(row.values() for row in rows)
+        if not self.directed:
+            once = u <= v
+            u, v, data = u[once], v[once], compress(data, once.tobytes())
+        if self.multi:
+            bundles = list(data)
+            sizes = list(map(len, bundles))
+            u, v = np.repeat(u, sizes), np.repeat(v, sizes)
+            data = chain.from_iterable(bundle.values() for bundle in bundles)
+        self.u, self.v = u, v
+        names = [name for name in attributes if name is not None]
+        if any(map(callable, names)):
+            raise TypeError("weight must be the name of an edge attribute or None, not a function.")
+        data = list(data) if len(names) > 1 else data
+        self.values = {name: list(map(methodcaller("get", name, 1), data)) for name in names}
+
+    def weights(self, weight: Hashable | None) -> Array:
+        if weight not in self.values:
+            return np.ones(len(self.u))
+        return assemble.checked_weights(self.nodes, self.u, self.v, self.values[weight])
+
+    def graph(self, weight: Hashable | None, symmetrize: str | None) -> MatrixGraph:
+        require_undirected(self.directed, symmetrize)
+        edges = self.u, self.v, self.weights(weight)
+        if symmetrize is None or not self.directed:
+            graph = assemble.from_undirected(self.nodes, *edges)
+        else:
+            both = assemble.directions(len(self.nodes), *edges)
+            graph = assemble.from_upper(self.nodes, assemble.combine(*both, symmetrize))
+        graph._read_with = weight, symmetrize
+        return graph
