@@ -12,7 +12,10 @@ from ._measures.regression import Regression
 from ._measures.spectral import Spectral
 from ._measures.statistic import Statistic
 from ._sampling.schemes import AER
+from ._sources.files.read import read_graph
+from ._sources.kernel import KernelGraph
 from ._sources.matrix_graph import MatrixGraph
+from ._sources.stream import EdgeStream
 from ._sparsified import SparsifiedGraph
 
 __version__ = "0.1.0"
@@ -21,11 +24,13 @@ __all__ = [
     "AER",
     "ConvergenceError",
     "Cuts",
+    "EdgeStream",
     "Eigenvalues",
     "ErrorBound",
     "Frobenius",
     "Functional",
     "Intervals",
+    "KernelGraph",
     "MatrixGraph",
     "Operator",
     "Regression",
@@ -34,6 +39,7 @@ __all__ = [
     "Statistic",
     "UnreliableEstimateWarning",
     "as_graph",
+    "read_graph",
     "refine",
     "sparsification_error",
     "sparsify",

@@ -11,7 +11,7 @@ from ._bootstrap.plan import Plan
 from ._bootstrap.results import Result
 from ._dispatch import configured_workers, dispatched
 from ._growth import extended, grow_to_tolerance, pilot_draws
-from ._inputs import open_sampler, reopen_sampler, whole_graph
+from ._inputs import open_sampler, reopen_sampler, require_same_edges, whole_graph
 from ._measures.base import Measure
 from ._measures.parse import MeasureLike, as_measure, as_measures
 from ._runtime.arrays import Array
@@ -262,6 +262,7 @@ def refine(
     # The seed that drew H would otherwise repeat H's own random numbers.
     rng = np.random.default_rng([generator(seed).integers(2**63), H.sample.N])
     sampler = reopen_sampler(H, G, scheme, workers)
+    require_same_edges(H, sampler)
     nodes = H._current_nodes()
     wanted = _repeatable(H)
     if tolerance is not None and not wanted:
@@ -309,7 +310,7 @@ def as_graph(
     >>> se.as_graph(nx.karate_club_graph())
     <MatrixGraph with 34 nodes and 78 edges>
     """
-    return whole_graph(G, weight, symmetrize)
+    return whole_graph(G, weight, symmetrize, configured_workers())
 
 
 def _default_draws(n: int) -> int:

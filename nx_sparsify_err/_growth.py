@@ -68,7 +68,7 @@ def _next_size(result: Result, tolerance: float, n_edges: int) -> int:
     if math.isnan(result.relative):
         raise _unreachable(result, tolerance, "It has no relative error; give Functional a size=.")
     if not result.reliable or math.isinf(result.relative):
-        if result.N > _DISTRUSTED_DRAWS_PER_EDGE * max(n_edges, 100):
+        if _DISTRUSTED_DRAWS_PER_EDGE * max(n_edges, 100) < result.N:
             reason = " ".join(result.caveats) or "Its size in H is 0."
             raise _unreachable(result, tolerance, f"More draws do not help. {reason}")
         return 2 * result.N

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._linalg.hashing import mix
+from .._linalg.hashing import GOLDEN, mix
 from .._linalg.lanes import LANES, any_lane, exceeds, lane_array, like, load, store
 from .._linalg.products import row_starts
 from .._runtime.arrays import Array, binary_scale, read_only
@@ -114,11 +114,10 @@ def _survivors(u: Array, v: Array, unit: Array, counts: Array, lane: int) -> tup
 @compiled
 def _resample(edge_of_draw: Array, rate: float, seed: np.uint64, counts: Array) -> None:
     N = len(edge_of_draw)
-    golden = np.uint64(0x9E3779B97F4A7C15)
     state = np.empty((4, LANES), np.uint32)
     for word in range(4):
         for lane in range(LANES):
-            seed += golden
+            seed += GOLDEN
             state[word, lane] = mix(seed) >> np.uint64(32)
     thresholds = np.empty(_MAX_REPEATS, np.uint32)
     mass = below = math.exp(-rate)
@@ -152,6 +151,6 @@ def _resample(edge_of_draw: Array, rate: float, seed: np.uint64, counts: Array) 
             counts[:, lane] = 0
             missing = N
         for _ in range(missing):
-            seed += golden
+            seed += GOLDEN
             uniform = np.int64(mix(seed) >> np.uint64(11)) * 2.0**-53
             counts[edge_of_draw[min(int(uniform * N), N - 1)], lane] += 1

@@ -5,6 +5,8 @@ import numpy as np
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # the step of SplitMix64
+
 
 @compiled
 def mix(x: np.uint64) -> np.uint64:
@@ -16,22 +18,24 @@ def mix(x: np.uint64) -> np.uint64:
 
 @compiled
 def pair_hash(a: int, b: int) -> np.uint64:
-    return mix((np.uint64(a) << np.uint64(32)) | np.uint64(b))
+    """Of two node keys, in either order."""
+    return mix(np.uint64(min(a, b)) * GOLDEN + mix(np.uint64(max(a, b))))
 
 
 @compiled
-def edge_hash(low: int, high: int, weight_bits: np.uint64) -> np.uint64:
-    return mix(pair_hash(low, high) ^ weight_bits)
+def edge_hash(pair: np.uint64, weight_bits: np.uint64) -> np.uint64:
+    """The weight counts to ten digits, so the order in which repeats were summed does not."""
+    return mix(pair ^ ((weight_bits + np.uint64(2**18)) >> np.uint64(19)))
 
 
-def fingerprint(u: Array, v: Array, w: Array) -> int:
+def fingerprint(keys: Array, u: Array, v: Array, w: Array) -> int:
     """The sum of the edges' hashes modulo 2**64, which no order or orientation changes."""
-    return int(_sum_hashes(u, v, w.view(np.uint64)))
+    return int(_sum_hashes(keys, u, v, w.view(np.uint64)))
 
 
 @compiled
-def _sum_hashes(u: Array, v: Array, weight_bits: Array) -> np.uint64:
+def _sum_hashes(keys: Array, u: Array, v: Array, weight_bits: Array) -> np.uint64:
     total = np.uint64(0)
     for e in range(len(u)):
-        total += edge_hash(min(u[e], v[e]), max(u[e], v[e]), weight_bits[e])
+        total += edge_hash(pair_hash(keys[u[e]], keys[v[e]]), weight_bits[e])
     return total

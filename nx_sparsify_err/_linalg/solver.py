@@ -107,10 +107,15 @@ class LaplacianSolver:
         return False
 
 
+def heavy_forest_edges(n: int, u: Array, v: Array, w: Array) -> Array:
+    """A mask of the edges of a spanning forest of nearly the greatest weight."""
+    # Within a factor of two is heavy enough, and lets a radix sort do the work.
+    return _kruskal(n, u, v, np.argsort(-np.frexp(w)[1].astype(np.int16), kind="stable"))
+
+
 def _heavy_forest(n: int, u: Array, v: Array, w: Array, degree: Array) -> tuple[Array, ...]:
     """Nodes from the roots outwards, each node's parent, and the weight of the edge to it."""
-    # Within a factor of two is heavy enough, and lets a radix sort do the work.
-    chosen = _kruskal(n, u, v, np.argsort(-np.frexp(w)[1].astype(np.int16), kind="stable"))
+    chosen = heavy_forest_edges(n, u, v, w)
     tree = edges.adjacency(n, u[chosen], v[chosen], w[chosen])
     return _hang(tree.indptr, tree.indices, tree.data, np.argsort(-degree, kind="stable"))
 

@@ -1,29 +1,23 @@
 """Simultaneous intervals for the smallest eigenvalues of the Laplacian."""
 
-import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 
 from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import single_bootstrap
 from .._bootstrap.plan import Plan
 from .._bootstrap.resampling import Urn
 from .._bootstrap.results import Intervals
-from .._linalg.edges import degrees
 from .._linalg.eigen import smallest_eigenpairs
-from .._linalg.products import block_product
-from .._runtime.arrays import Array, binary_scale, read_only
+from .._runtime.arrays import Array, binary_scale
 from .._runtime.checks import one_of, whole_number
 from .._runtime.threads import blas_threads
 from .._sampling.sample import Sample
 from .._sources.nodes import Nodes
 from .base import COSTLY_RESAMPLES, Measure, Original
-
-_NOISE_SHARE = 0.06  # a quarter of what an eigenvector at the edge of pure noise has
-_BALANCING_ROUNDS = 12
+from .eigenvalue_deviation import Deviation
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -105,9 +99,9 @@ class Eigenvalues(Measure):
         with blas_threads(1):
             value, vectors = smallest_eigenpairs(*urn.edges, self.k, self.normalized)
             if value.any() and not diagnostics.is_exact(sample):
-                deviation = _Deviation(urn, value, vectors, self.normalized)
+                deviation = Deviation(urn, value, vectors, self.normalized)
                 if plan.calibrated:
-                    deviation = deviation.calibrated(sample)
+                    deviation = deviation.calibrated(sample, plan.seed)
                 elif deviation.in_noise().any():
                     findings += [
                         "Some eigenvalues lie within the sampling noise, which biases them by "
@@ -143,70 +137,3 @@ class Eigenvalues(Measure):
         with blas_threads(1):
             values = smallest_eigenpairs(n, u, v, w / scale, self.k, self.normalized)[0]
         return values if self.normalized else values * scale
-
-
-@dataclass(frozen=True)
-class _Deviation:
-    """The largest relative deviation of a resample's eigenvalues from those of `urn`."""
-
-    urn: Urn
-    values: Array
-    vectors: Array
-    normalized: bool
-    noisy: Array | None = None  # of the eigenvalues above 0
-
-    def calibrated(self, sample: Sample) -> "_Deviation":
-        """Resample from a graph with G's own degrees.
-
-        The bottom eigenvalues follow the lowest degrees. Sampling has spread those out, so that
-        resampling the sample itself lowers them by less than sampling lowered G's.
-        """
-        if sample._origin is None:
-            return replace(self, noisy=self.values[self.values > 0] > 0)
-        urn, target = self.urn, sample._origin.degree / self.urn.scale
-        for _ in range(_BALANCING_ROUNDS):
-            degree = degrees(*urn.edges)
-            factor = np.sqrt(np.divide(target, degree, out=np.ones(urn.n), where=degree > 0))
-            urn = replace(urn, unit=read_only(urn.unit * factor[urn.u] * factor[urn.v]))
-        pairs = smallest_eigenpairs(*urn.edges, len(self.values), self.normalized, self.vectors)
-        balanced = _Deviation(urn, *pairs, self.normalized)
-        return replace(balanced, noisy=balanced.in_noise())
-
-    def _mass(self, urn: Urn) -> Array:
-        degree = degrees(*urn.edges)
-        return np.where(degree > 0, degree, 1) if self.normalized else np.ones(urn.n)
-
-    def in_noise(self) -> Array:
-        """Whether each eigenvector above 0 owes much to the noise in the edges around it.
-
-        To first order, its noisy share is the variance of the edges that it sits on over the
-        squared distance from its eigenvalue to the diagonal entries of their other ends.
-        """
-        urn, values, mass = self.urn, self.values[self.values > 0], self._mass(self.urn)
-        diagonal = degrees(*urn.edges) / mass
-        variance = urn.unit**2 * urn.count / mass[urn.u] / mass[urn.v]
-        around = degrees(urn.n, urn.u, urn.v, variance)
-        beyond = np.bincount(urn.u, variance * diagonal[urn.v], urn.n)
-        beyond += np.bincount(urn.v, variance * diagonal[urn.u], urn.n)
-        squares = self.vectors[:, : len(values)] ** 2
-        noise = around @ squares
-        distance = np.maximum(beyond @ squares / np.maximum(noise, 1e-300) - values, 0)
-        return noise > _NOISE_SHARE * distance**2
-
-    def __call__(self, counts: Array, lanes: int) -> Array:
-        return np.array([self._of(self.urn.child(counts, lane)) for lane in range(lanes)])
-
-    def _of(self, resample: Urn) -> float:
-        k, above_zero = len(self.values), self.values > 0
-        values, vectors = smallest_eigenpairs(*resample.edges, k, self.normalized, self.vectors)
-        values = values[above_zero]
-        deviation = np.abs(values / self.values[above_zero] - 1).max()
-        if self.noisy is None or not self.noisy.any() or not values.all():
-            return deviation
-        # What the resample's eigenvectors gain by fitting its noise bounds the bias from above.
-        # They fit two rounds of noise, of which this round has half the variance.
-        v, w = self.urn.edges[2:]
-        x = vectors[:, : len(values)] / np.sqrt(self._mass(resample))[:, None]
-        gram = x.T @ (x * self._mass(self.urn)[:, None])
-        ritz = scipy.linalg.eigvalsh(x.T @ block_product(self.urn.starts, v, w, x), gram)
-        return max(deviation, math.sqrt(2) * (1 - values / ritz)[self.noisy].max())

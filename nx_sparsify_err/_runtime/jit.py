@@ -6,10 +6,15 @@ from typing import Any
 import numba
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile on first use, release the GIL, and cache on disk where a folder is writable."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Numba found no writable folder, as in a read-only container.
         return numba.njit(**options)(function)
+
+
+def compiled_loosely(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`compiled`, and free to reorder sums so that they vectorize."""
+    return compiled(function, fastmath={"reassoc", "contract"})

@@ -56,8 +56,12 @@ class MemorySampler:
         return AER()
 
     @property
+    def degree(self) -> Array:
+        return edges.degrees(*self.graph._edges)
+
+    @cached_property
     def fingerprint(self) -> int:
-        return fingerprint(*self.graph._edges[1:])
+        return fingerprint(self.nodes.keys, *self.graph._edges[1:])
 
     def _raw_scores(self) -> Array:
         n, u, v, w = self.graph._edges
@@ -83,9 +87,9 @@ class MemorySampler:
     @cached_property
     def _origin(self) -> Origin:
         n, u, v, w = self.graph._edges
-        tally = Tally(n, binary_scale(w))
+        tally = Tally(n)
         tally.add(u, v, w, self._scores)
-        return tally.origin()
+        return tally.origin(self.fingerprint)
 
     def draw(self, N: int, rng: np.random.Generator) -> Sample:
         n, u, v, w = self.graph._edges

@@ -2,14 +2,11 @@
 
 from collections.abc import Hashable, Iterable
 from itertools import chain
-from numbers import Integral
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from .._runtime.arrays import Array
-from .._runtime.checks import whole_number
 from .._sources.assemble import checked_weights
 from .._sources.nodes import Nodes
 from .sample import Sample, collect
@@ -21,7 +18,9 @@ def outside_sample(
     ends = [x.tolist() if isinstance(x, np.ndarray) else list(x) for x in (sources, targets)]
     if len(ends[0]) != len(ends[1]):
         raise ValueError(f"u has {len(ends[0]):,} entries, and v has {len(ends[1]):,}.")
-    nodes = _nodes(labels, ends)
+    if labels is None:
+        labels = dict.fromkeys(chain.from_iterable(zip(*ends, strict=True)))
+    nodes = Nodes.given(labels)
     u, v = nodes.positions(ends[0], "u"), nodes.positions(ends[1], "v")
     unit = checked_weights(nodes, u, v, _one_each("unit", unit, len(u)), "unit")
     count = _one_each("count", 1 if count is None else count, len(u))
@@ -44,20 +43,10 @@ def outside_sample(
     if (unequal := np.abs(unit - kept) > 1e-9 * kept).any():
         e = int(unequal.argmax())
         raise ValueError(
-            f"Edge {nodes.edge(u[e], v[e])!r} has the units {kept[e]} and {unit[e]}. "
+            f"Edge {nodes.edge(u[e], v[e])!r} has several units, among them {unit[e]}. "
             "In an i.i.d. sample every draw of an edge adds the same weight."
         )
     return sample, nodes
-
-
-def _nodes(labels: Any, ends: list[list[Hashable]]) -> Nodes:
-    if isinstance(labels, nx.Graph):
-        return Nodes.of(labels)
-    if isinstance(labels, Integral):
-        return Nodes(range(whole_number("nodes", labels)))
-    if labels is None:
-        labels = chain.from_iterable(zip(*ends, strict=True))
-    return Nodes(list(dict.fromkeys(labels)))
 
 
 def _one_each(name: str, values: Any, size: int) -> Array:

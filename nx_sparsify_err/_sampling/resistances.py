@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from .._linalg import dense, edges
-from .._linalg.hashing import mix
+from .._linalg.hashing import GOLDEN, mix
 from .._linalg.solver import LaplacianSolver
 from .._runtime.arrays import Array, binary_scale
-from .._runtime.jit import compiled
+from .._runtime.jit import compiled, compiled_loosely
 from .._runtime.threads import Workers, blas_threads
 from .._sources.matrix_graph import MatrixGraph
 
@@ -48,7 +48,7 @@ def resistances(graph: MatrixGraph, projections: int | None, workers: Workers) -
         if projections is None:
             values = _exact(graph._component, u, v, w, workers)
         else:
-            values = Embedding(n, u, v, w, projections, workers).resistances(u, v, w)
+            values = Embedding(n, u, v, w, projections, workers).resistances(u, v, w, workers)
         graph._resistances[projections] = values / scale
     return graph._resistances[projections]
 
@@ -104,7 +104,6 @@ class Embedding:
     def __init__(
         self, n: int, u: Array, v: Array, w: Array, projections: int, workers: Workers
     ) -> None:
-        self.workers = workers
         self.degree = edges.degrees(n, u, v, w)
         self.potential, self.local = np.zeros((2, n, projections))
         if len(u) == 0:
@@ -122,7 +121,7 @@ class Embedding:
         self.potential[:, block] = solver.solve(currents, 0.1 / math.sqrt(n))
         self.local[:, block] = currents / np.where(self.degree > 0, self.degree, 1)[:, None]
 
-    def resistances(self, u: Array, v: Array, w: Array) -> Array:
+    def resistances(self, u: Array, v: Array, w: Array, workers: Workers) -> Array:
         """Of the embedded graph's own edges."""
         values = np.empty(len(u))
 
@@ -130,7 +129,7 @@ class Embedding:
             values[part] = self.between(u[part], v[part], w[part])
 
         parts = [slice(first, first + 2**16) for first in range(0, len(u), 2**16)]
-        self.workers.map(fill, parts, "resistances")
+        workers.map(fill, parts, "resistances")
         return np.minimum(values, 1 / w, out=values)
 
     def between(self, u: Array, v: Array, w: Array) -> Array:
@@ -143,7 +142,7 @@ def _random_currents(n: int, u: Array, v: Array, w: Array, first: int, width: in
     currents = np.zeros((n, width))
     salt = mix(np.uint64(first + 1))
     for e in range(len(u)):
-        bits = mix(salt + np.uint64(e) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(1)
+        bits = mix(salt + np.uint64(e) * GOLDEN) >> np.uint64(1)
         signs, size = np.int64(bits), np.sqrt(w[e])
         source, sink = currents[u[e]], currents[v[e]]
         for j in range(width):
@@ -153,15 +152,16 @@ def _random_currents(n: int, u: Array, v: Array, w: Array, first: int, width: in
     return currents
 
 
-@compiled
+@compiled_loosely
 def _regress(potential: Array, local: Array, degree: Array, u: Array, v: Array, w: Array) -> Array:
     values = np.empty(len(u))
     projections = potential.shape[1]
     for e in range(len(u)):
         a, b = u[e], v[e]
         xx = xy = yy = 0.0
+        x_a, x_b, y_a, y_b = potential[a], potential[b], local[a], local[b]
         for j in range(projections):
-            x, y = potential[a, j] - potential[b, j], local[a, j] - local[b, j]
+            x, y = x_a[j] - x_b[j], y_a[j] - y_b[j]
             xx, xy, yy = xx + x * x, xy + x * y, yy + y * y
         variance = 1 / degree[a] + 1 / degree[b] + 2 * w[e] / degree[a] / degree[b]
         slope = xy / yy if yy > 0 and projections >= 4 else 0.0

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from .._linalg import edges
 from .._runtime.arrays import Array, read_only
+from .._runtime.jit import compiled
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +78,39 @@ class Sample:
 
 
 def collect(n: int, u: Array, v: Array, count: Array, unit: Array) -> Sample:
-    """A Sample from edges in any order and orientation; equal edges must have equal units."""
-    key = np.minimum(u, v).astype(np.int64) * n + np.maximum(u, v)
-    order = np.argsort(key, kind="stable")
-    key = key[order]
-    first = np.flatnonzero(np.diff(key, prepend=-1))
-    total = np.add.reduceat(count[order], first) if len(key) else count
-    low, high = np.divmod(key[first], max(n, 1))
-    return Sample(n, int(total.sum()), low, high, total, unit[order[first]])
+    """A Sample from draws in any order and orientation, with no temporary copies.
+
+    Where an edge has several entries, its unit is their mean, which keeps its weight.
+    """
+    u, v, count, unit = _sort_and_merge(n, u, v, count, unit)
+    return Sample(n, int(count.sum()), u, v, count, unit)
+
+
+@compiled
+def _sort_and_merge(n: int, u: Array, v: Array, count: Array, unit: Array) -> tuple[Array, ...]:
+    ends = np.zeros(n + 1, np.int64)
+    for e in range(len(u)):
+        ends[min(u[e], v[e]) + 1] += 1
+    ends = np.cumsum(ends)
+    low, high = np.empty(len(u), np.int32), np.empty(len(u), np.int32)
+    total, mean = np.empty(len(u), np.int64), np.empty(len(u))
+    for e in range(len(u)):  # Until the merge below, `total` holds each entry's index.
+        row = min(u[e], v[e])
+        high[ends[row]], total[ends[row]] = max(u[e], v[e]), e
+        ends[row] += 1
+    start = size = 0
+    for row in range(n):
+        entries = total[start : ends[row]][np.argsort(high[start : ends[row]])]
+        start = ends[row]
+        for e in entries:
+            other = max(u[e], v[e])
+            if size and low[size - 1] == row and high[size - 1] == other:
+                total[size - 1] += count[e]
+                mean[size - 1] += (unit[e] - mean[size - 1]) * (count[e] / total[size - 1])
+            else:
+                low[size], high[size], total[size], mean[size] = row, other, count[e], unit[e]
+                size += 1
+    return low[:size], high[:size], total[:size], mean[:size]
 
 
 def pooled(first: Sample, second: Sample) -> Sample:

@@ -20,8 +20,11 @@ def draws_for(fraction: float, n_edges: int) -> int:
 class Sampler(Protocol):
     """A graph and a scheme. Every `draw` of one sampler uses the same probabilities."""
 
-    knows_nodes: bool  # without a pass over the edges
     read_with: tuple[Hashable | None, str | None]  # `weight` and `symmetrize`
+
+    @property
+    def knows_nodes(self) -> bool:
+        """Whether `nodes` takes no pass over the edges."""
 
     @property
     def scheme(self) -> Scheme:
@@ -38,6 +41,10 @@ class Sampler(Protocol):
     @property
     def graph(self) -> MatrixGraph:
         """The whole graph in memory."""
+
+    @property
+    def degree(self) -> Array:
+        """The sum of the weights at each node."""
 
     @property
     def fingerprint(self) -> int:

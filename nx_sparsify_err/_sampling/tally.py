@@ -3,8 +3,7 @@
 import numpy as np
 
 from .._linalg.edges import forest_components, join
-from .._linalg.hashing import edge_hash
-from .._runtime.arrays import Array, read_only
+from .._runtime.arrays import Array, binary_scale, read_only
 from .._runtime.jit import compiled
 from .sample import Origin
 
@@ -12,32 +11,67 @@ _WEIGHT, _SCORE, _SECOND_MOMENT, _MAX_RATIO = range(4)
 
 
 class Tally:
-    """Per-node totals of weights and scores; an edge's probability is its share of the score.
+    """Per-node totals of weights and scores; an edge's probability is its share of the score."""
 
-    Weights are divided by `scale`, so that their squares stay within range. Scores should be
-    of moderate size too.
-    """
-
-    def __init__(self, n: int, scale: float) -> None:
-        self.scale = scale
+    def __init__(self, n: int) -> None:
         self.totals = np.zeros((n, 4))  # one cache line serves a node's four totals
         self.forest = np.arange(n, dtype=np.int32)
+        self.scale = 0.0  # Weights are divided by it, so that their squares stay within range.
         self.n_edges = 0
-        self.fingerprint = 0
+        self.score = 0.0
         self.min_score = np.inf
 
     def add(self, u: Array, v: Array, w: Array, score: Array) -> None:
         """Count edges that are no loops and have positive weights and scores."""
-        mark = _add(self.totals, self.forest, u, v, w, w.view(np.uint64), score, 1 / self.scale)
-        self.fingerprint = (self.fingerprint + int(mark)) % 2**64
+        if not len(u):
+            return
+        self._grow(max(u.max(), v.max()) + 1)
+        self.scale = self.scale or binary_scale(w)
+        _add(self.totals, self.forest, u, v, w, score, 1 / self.scale)
         self.n_edges += len(u)
-        self.min_score = min(self.min_score, float(score.min(initial=np.inf)))
+        self.score += float(score.sum())
+        self.min_score = min(self.min_score, float(score.min()))
 
-    def origin(self) -> Origin:
-        total = float(self.totals[:, _SCORE].sum()) / 2 or 1.0
+    def _grow(self, n: int) -> None:
+        if (old := len(self.forest)) < n:
+            n = max(n, old + old // 2)
+            self.totals = np.vstack([self.totals, np.zeros((n - old, 4))])
+            self.forest = np.append(self.forest, np.arange(old, n, dtype=np.int32))
+
+    def merged(self, other: "Tally") -> "Tally":
+        """With the totals of other edges on the same nodes. Neither tally is changed."""
+        both = Tally(0)
+        both.scale = max(self.scale, other.scale)
+        ours, theirs = (
+            tally.totals * (tally.scale / (both.scale or 1)) ** np.array([1, 0, 2, 1])
+            for tally in (self, other)
+        )
+        both.totals = ours + theirs
+        both.totals[:, _MAX_RATIO] = np.maximum(ours[:, _MAX_RATIO], theirs[:, _MAX_RATIO])
+        both.forest = self.forest.copy()
+        _join_all(both.forest, np.arange(len(other.forest)), other.forest)
+        both.n_edges, both.score = self.n_edges + other.n_edges, self.score + other.score
+        both.min_score = min(self.min_score, other.min_score)
+        return both
+
+    def renumber(self, position: Array, twice: bool) -> None:
+        """Move node i to `position[i]`. If `twice`, every edge was counted two times."""
+        n = len(position)
+        self._grow(n)
+        totals, forest = self.totals[:n], self.forest[:n]
+        self.totals, self.forest = np.empty((n, 4)), np.arange(n, dtype=np.int32)
+        self.totals[position] = totals * ((0.5, 0.5, 0.5, 1) if twice else 1)
+        _join_all(self.forest, position, position[forest])
+        if twice:
+            self.n_edges, self.score = self.n_edges // 2, self.score / 2
+
+    def origin(self, fingerprint: int) -> Origin:
+        total = self.score or 1.0
+        if not (np.isfinite(4 * total) and np.isfinite(self.totals[:, _WEIGHT]).all()):
+            raise ValueError("The weights add up to more than float64 holds; scale them down.")
         return Origin(
             n_edges=self.n_edges,
-            fingerprint=self.fingerprint,
+            fingerprint=fingerprint,
             min_probability=min(self.min_score / total, 1.0),
             degree=read_only(self.totals[:, _WEIGHT] * self.scale),
             component=read_only(forest_components(self.forest)),
@@ -50,27 +84,23 @@ class Tally:
 
 
 @compiled
+def _join_all(forest: Array, a: Array, b: Array) -> None:
+    for i in range(len(a)):
+        join(forest, a[i], b[i])
+
+
+@compiled
 def _add(
-    totals: Array,
-    forest: Array,
-    u: Array,
-    v: Array,
-    w: Array,
-    weight_bits: Array,
-    score: Array,
-    shrink: float,
-) -> np.uint64:
-    fingerprint = np.uint64(0)
+    totals: Array, forest: Array, u: Array, v: Array, w: Array, score: Array, shrink: float
+) -> None:
     for e in range(len(u)):
-        a, b = min(u[e], v[e]), max(u[e], v[e])
-        weight = w[e] * shrink
-        ratio = weight / score[e]
+        a, b = np.uint32(u[e]), np.uint32(v[e])
+        share, weight = score[e], w[e] * shrink
+        ratio = weight / share
         for node in (a, b):
             totals[node, _WEIGHT] += weight
-            totals[node, _SCORE] += score[e]
+            totals[node, _SCORE] += share
             totals[node, _SECOND_MOMENT] += weight * ratio
             totals[node, _MAX_RATIO] = max(totals[node, _MAX_RATIO], ratio)
         if forest[a] != forest[b]:
-            join(forest, a, b)
-        fingerprint += edge_hash(a, b, weight_bits[e])
-    return fingerprint
+            join(forest, u[e], v[e])

@@ -1,14 +1,16 @@
 """Node labels and attributes, which wait here while the work is done on positions."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
 import numpy as np
 
 from .._runtime.arrays import Array
+from .._runtime.checks import whole_number
 
 MAX_NODES = 2**31 - 1
 
@@ -26,12 +28,44 @@ class Nodes:
         attributes = {i: dict(data) for i, data in enumerate(G.nodes.values()) if data}
         return cls(list(G), attributes, dict(G.graph))
 
+    @classmethod
+    def given(cls, nodes: Any) -> "Nodes":
+        """From a user's argument: a number of nodes, their labels, or a graph."""
+        if isinstance(nodes, nx.Graph):
+            return cls.of(nodes)
+        if not isinstance(nodes, Iterable):
+            return cls(range(whole_number("nodes", nodes, 0)))
+        labels = nodes.tolist() if hasattr(nodes, "tolist") else list(nodes)
+        if len(set(labels)) < len(labels):
+            repeated = Counter(labels).most_common(1)[0][0]
+            raise ValueError(f"Node {repeated!r} is listed more than once.")
+        return cls(labels)
+
     def __len__(self) -> int:
         return len(self.labels)
 
     @cached_property
     def position(self) -> dict[Hashable, int]:
         return {label: i for i, label in enumerate(self.labels)}
+
+    @cached_property
+    def has_integer_labels(self) -> bool:
+        if isinstance(self.labels, range):
+            return True
+        kinds = set(map(type, self.labels))
+        if bool in kinds or not all(issubclass(kind, int | np.integer) for kind in kinds):
+            return False
+        return all(-(2**63) <= label < 2**63 for label in cast(Sequence[int], self.labels))
+
+    @cached_property
+    def keys(self) -> Array:
+        """What stands for each node in a hash: its label if all are integers, else its position.
+
+        A stream knows both before it has seen every node, and so before they are sorted.
+        """
+        if self.has_integer_labels:
+            return np.fromiter(cast(Sequence[int], self.labels), np.int64, len(self))
+        return np.arange(len(self), dtype=np.int64)
 
     def positions(self, labels: Iterable[Hashable], where: str) -> Array:
         try:

@@ -1,0 +1,1 @@
+"""Graph files: opening them, and one module for each family of formats."""
