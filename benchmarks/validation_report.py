@@ -166,7 +166,7 @@ class Report:
         rows: list[list[object]] = []
         for cell, records in self.of("tolerance"):
             N, error = np.log(column(records, "trials").reshape(-1, 2)).T
-            # The error is a power of N times noise; hindsight is where its quantile meets the target.
+            # The error is a power of N times noise; find where its quantile meets the target.
             slope, intercept = np.polyfit(N, error, 1)
             noise = np.quantile(error - slope * N - intercept, 0.95)
             needed = math.exp((math.log(TOLERANCES[cell.task]) - intercept - noise) / slope)

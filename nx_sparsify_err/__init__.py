@@ -17,6 +17,7 @@ from ._sources.kernel import KernelGraph
 from ._sources.matrix_graph import MatrixGraph
 from ._sources.stream import EdgeStream
 from ._sparsified import SparsifiedGraph
+from ._storage.archive import load, save
 
 __version__ = "0.1.0"
 
@@ -39,8 +40,10 @@ __all__ = [
     "Statistic",
     "UnreliableEstimateWarning",
     "as_graph",
+    "load",
     "read_graph",
     "refine",
+    "save",
     "sparsification_error",
     "sparsify",
     "true_error",

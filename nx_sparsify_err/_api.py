@@ -22,7 +22,7 @@ from ._sampling.sample import Sample
 from ._sampling.schemes import Scheme, checked_scheme, scheme_name
 from ._sources.matrix_graph import MatrixGraph
 from ._sources.nodes import Nodes
-from ._sparsified import Recipe, Request, SparsifiedGraph
+from ._sparsified import Recipe, Request, SparsifiedGraph, require_sample
 
 
 @dispatched(
@@ -199,7 +199,7 @@ def sparsification_error(
     >>> bool(cut.low[0] <= 100 * 100 <= cut.high[0])
     True
     """
-    _require_sample(H)
+    require_sample(H)
     workers = configured_workers(n_jobs, progress, executor)
     plan = Plan.checked(confidence, method, n_resamples, n_inner, seed, workers)
     request = Request(as_measure(measure), plan.n_resamples, plan.n_inner)
@@ -245,7 +245,7 @@ def refine(
     >>> se.refine(H, G, 8000, seed=0).errors["frobenius"].bound < H.errors["frobenius"].bound
     True
     """
-    _require_sample(H)
+    require_sample(H)
     _at_most_one(N=N, tolerance=tolerance)
     if tolerance is not None:
         tolerance = positive_number("tolerance", tolerance)
@@ -260,7 +260,7 @@ def refine(
         raise ValueError("H was drawn by your own scores, which were not saved. Pass scheme=.")
     workers = configured_workers(n_jobs, progress, executor)
     # The seed that drew H would otherwise repeat H's own random numbers.
-    rng = np.random.default_rng([generator(seed).integers(2**63), H.sample.N])
+    rng = np.random.default_rng([int(generator(seed).integers(2**63)), H.sample.N])
     sampler = reopen_sampler(H, G, scheme, workers)
     require_same_edges(H, sampler)
     nodes = H._current_nodes()
@@ -289,7 +289,7 @@ def true_error(H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius") -
     >>> se.true_error(se.sparsify(G, "ew", 8), G)
     0.0
     """
-    _require_sample(H)
+    require_sample(H)
     checked, nodes = as_measure(measure), H._current_nodes()
     checked._check(nodes)
     truth: float | Array = checked._truth(
@@ -321,14 +321,6 @@ def _at_most_one(**sizes: Any) -> None:
     given = [name for name, value in sizes.items() if value is not None]
     if len(given) > 1:
         raise ValueError(f"Give at most one of {', '.join(sizes)}; got {' and '.join(given)}.")
-
-
-def _require_sample(H: Any) -> None:
-    if not isinstance(H, SparsifiedGraph):
-        raise TypeError(
-            f"H must be a SparsifiedGraph, not a {type(H).__name__}. Copies and views do not "
-            "carry the sample; for edges drawn elsewhere use SparsifiedGraph.from_sample."
-        )
 
 
 def _estimated(request: Request, sample: Sample, nodes: Nodes, plan: Plan) -> Result:

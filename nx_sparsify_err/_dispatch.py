@@ -22,12 +22,9 @@ def dispatched(**options: Any) -> Callable[[Function], Function]:
         signature = inspect.signature(function)
         first = next(iter(signature.parameters))
 
-        @wraps(function)
-        def engine(*args: Any, **kwargs: Any) -> Any:
-            return function(*args, **kwargs)
-
-        # The dispatcher adds a `backend` of its own.
-        engine.__signature__ = signature.replace(  # type: ignore[attr-defined]
+        # The dispatcher adds a `backend` of its own, and reads the defaults off the function.
+        engine: Any = wraps(function)(lambda *args, **kwargs: function(*args, **kwargs))
+        engine.__signature__ = signature.replace(
             parameters=[p for p in signature.parameters.values() if p.name != "backend"]
         )
         engine.__defaults__, engine.__kwdefaults__ = function.__defaults__, function.__kwdefaults__

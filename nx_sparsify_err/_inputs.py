@@ -111,7 +111,7 @@ def open_sampler(
 
 
 def reopen_sampler(H: SparsifiedGraph, G: Any, scheme: Scheme, workers: Workers) -> Sampler:
-    """G, read as it was for H and with its nodes in H's order. Other nodes or degrees are refused."""
+    """G, read as it was for H and in H's node order. Other nodes or degrees are refused."""
     weight, symmetrize = H._recipe.weight, H._recipe.symmetrize
     named = is_path(G) or _is_frame(G) or _is_dask_frame(G) or isinstance(G, nx.Graph | EdgeStream)
     if weight is not None and not named:
@@ -132,7 +132,7 @@ def reopen_sampler(H: SparsifiedGraph, G: Any, scheme: Scheme, workers: Workers)
     if (origin := H.sample._origin) is not None:
         same = np.isclose(sampler.degree, origin.degree, rtol=1e-5, atol=0)
         if not same.all():
-            raise _another_graph(f"the weights at node {ours.labels[same.argmin()]!r} differ")
+            raise _another_graph(f"the weights at node {ours.labels[int(same.argmin())]!r} differ")
     return sampler
 
 

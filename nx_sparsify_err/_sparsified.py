@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from ._bootstrap.diagnostics import disconnection
 from ._bootstrap.results import Result
+from ._display import tables
 from ._linalg import edges
 from ._linalg.graphblas_ops import to_graphblas
 from ._measures.base import Measure
@@ -239,27 +240,23 @@ class SparsifiedGraph(nx.Graph):
 
     def summary(self) -> str:
         """The sample, what it lost, and a table of the estimates with their caveats, as text."""
-        from ._display import summary_text
-
-        return summary_text(self._facts(), self.errors)
+        return tables.as_text(self._facts(), [r.to_dict() for r in self.errors.values()])
 
     def _repr_html_(self) -> str:
-        from ._display import summary_html
-
-        return summary_html(self._facts(), self.errors)
+        return tables.as_html(self._facts(), [r.to_dict() for r in self.errors.values()])
 
     def __repr__(self) -> str:
         return f"<SparsifiedGraph: {self._facts()[0][:-1]}; errors: {list(self.errors)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, self._parts(_without_local_functions(self._recipe))
+        return restore, self._parts(_without_local_functions(self._recipe))
 
     def __copy__(self) -> "SparsifiedGraph":
-        return _restore(*self._parts(self._recipe))
+        return restore(*self._parts(self._recipe))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "SparsifiedGraph":
         sample, nodes, recipe, errors, edge_data = self._parts(self._recipe)
-        return _restore(sample, deepcopy(nodes, memo), recipe, errors, deepcopy(edge_data, memo))
+        return restore(sample, deepcopy(nodes, memo), recipe, errors, deepcopy(edge_data, memo))
 
     def _parts(self, recipe: Recipe) -> tuple[Any, ...]:
         return (
@@ -275,7 +272,15 @@ for _name in _MUTATORS:
     setattr(SparsifiedGraph, _name, _refuse_change)
 
 
-def _restore(
+def require_sample(H: Any) -> None:
+    if not isinstance(H, SparsifiedGraph):
+        raise TypeError(
+            f"H must be a SparsifiedGraph, not a {type(H).__name__}. Copies and views do not "
+            "carry the sample; for edges drawn elsewhere use SparsifiedGraph.from_sample."
+        )
+
+
+def restore(
     sample: Sample,
     nodes: Nodes,
     recipe: Recipe,

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
 
@@ -37,9 +37,7 @@ def _single_batch(urn: Urn, statistic: BatchStatistic, seed: int, batch: tuple[i
 
 
 class Distance(Protocol):
-    def __call__(
-        self, urn: Urn, state: Any, counts: Array, lanes: int
-    ) -> tuple[Array, Sequence[Any] | None]:
+    def __call__(self, urn: Urn, state: Any, counts: Array, lanes: int, /) -> tuple[Array, Any]:
         """The error of each resample in `counts` against `urn`, and each resample's own state.
 
         A state is what a distance wants to know about an urn in advance, such as its fit.

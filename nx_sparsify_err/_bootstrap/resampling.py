@@ -146,7 +146,7 @@ def _resample(edge_of_draw: Array, rate: float, seed: np.uint64, counts: Array) 
     store(state, 0, total)
 
     for lane in range(LANES):
-        missing = N - np.int64(state[0, lane])
+        missing = N - int(np.int64(state[0, lane]))
         if missing < 0:  # A lane that overshot, about one in 160, starts again.
             counts[:, lane] = 0
             missing = N

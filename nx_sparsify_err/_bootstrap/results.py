@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from .._display import plots, tables
 from .._runtime.arrays import Array, read_only
 from .._runtime.checks import confidence_level, positive_number, whole_number
 from .._runtime.notices import warn
@@ -65,10 +66,6 @@ class Result:
     def _error(self) -> float:
         raise NotImplementedError
 
-    def _statement(self) -> str:
-        """What the result says, in a few words."""
-        raise NotImplementedError
-
     def _warn_if_unreliable(self) -> None:
         if self.caveats:
             message = f"The estimate {self.name!r} is unreliable. " + " ".join(self.caveats)
@@ -106,27 +103,21 @@ class Result:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the intervals, or a bound's forecast against N. Returns the Matplotlib axes."""
-        return _display().plot(self, ax)
+        return plots.plot(self.to_dict(), ax)
 
     def plot_forecast(self, ax: Any = None) -> Any:
         """Draw the forecast of the error against N. Returns the Matplotlib axes."""
-        return _display().plot_forecast(self, ax)
+        return plots.plot_forecast(self.to_dict(), ax)
 
     def _repr_html_(self) -> str:
-        return _display().result_html(self)
+        return tables.as_html([], [self.to_dict()], detail=True)
 
     def __repr__(self) -> str:
         flag = "" if self.reliable else ", UNRELIABLE: see .caveats"
         return (
-            f"<{type(self).__name__} {self.name!r}: {self._statement()} at "
+            f"<{type(self).__name__} {self.name!r}: {tables.statement(self.to_dict())} at "
             f"{100 * self.confidence:g}% confidence, relative {self.relative:.3g}{flag}>"
         )
-
-
-def _display() -> Any:
-    from .. import _display
-
-    return _display
 
 
 def _over(error: float, size: float) -> float:
@@ -164,9 +155,6 @@ class ErrorBound(Result):
     def _error(self) -> float:
         return self.bound
 
-    def _statement(self) -> str:
-        return f"error <= {self.bound:.4g}"
-
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"bound": self.bound}
 
@@ -203,11 +191,6 @@ class Intervals(Result):
     @property
     def _error(self) -> float:
         return float((self.high - self.low).max() / 2)
-
-    def _statement(self) -> str:
-        if self.estimate.size == 1:
-            return f"{self.estimate.item():.4g} in [{self.low.item():.4g}, {self.high.item():.4g}]"
-        return f"{self.estimate.size:,} intervals, half-width <= {self._error:.4g}"
 
     def to_dict(self) -> dict[str, Any]:
         values = {name: getattr(self, name).tolist() for name in ("estimate", "low", "high")}

@@ -35,10 +35,13 @@ class CutSets:
             self.columns = np.ascontiguousarray(sides[self.tabled].T).view(np.uint8)
         else:
             everyone = np.arange(n)
-            lists = [np.setdiff1d(everyone, sides[c]) if flip[c] else sides[c] for c in self.listed]
+            lists = [
+                np.setdiff1d(everyone, sides[c]) if flip[c] else sides[c]
+                for c in self.listed.tolist()
+            ]
             self.members = np.concatenate([everyone[:0], *lists]).astype(np.int32)
             self.columns = np.zeros((n, len(self.tabled)), np.uint8)
-            for column, cut in enumerate(self.tabled):
+            for column, cut in enumerate(self.tabled.tolist()):
                 self.columns[sides[cut], column] = 1
 
     def crossing_limit(self, node_limit: Array, component: Array) -> Array:

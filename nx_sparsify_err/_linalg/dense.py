@@ -52,10 +52,35 @@ def _fill_lower(matrix: Array, u: Array, v: Array, values: Array) -> None:
         matrix[v[e], u[e]] = values[e]
 
 
-def resistances_without_subtraction(
+def resistances(
+    n: int, u: Array, v: Array, w: Array, pairs: tuple[Array, Array], workers: Workers
+) -> Array:
+    """The effective resistances of pairs a <= b in a connected graph."""
+    a, b = pairs
+    try:
+        inverse = grounded_inverse(n, u, v, w, workers)
+        diagonal = inverse.diagonal().copy()
+        # Each degree is rounded, which leaks current in proportion to that node's potential.
+        if diagonal.min() > 0 and np.einsum("i,i", diagonal, degrees(n, u, v, w)) < 1e10:
+            return _read_off(inverse, diagonal, a, b)
+        del inverse
+    except np.linalg.LinAlgError:
+        pass
+    return _resistances_without_subtraction(n, u, v, w, workers)[b, a]
+
+
+@compiled
+def _read_off(inverse: Array, diagonal: Array, a: Array, b: Array) -> Array:
+    values = np.empty(len(a))
+    for e in range(len(a)):
+        values[e] = diagonal[a[e]] + diagonal[b[e]] - 2 * inverse[b[e], a[e]]
+    return values
+
+
+def _resistances_without_subtraction(
     n: int, u: Array, v: Array, w: Array, workers: Workers
 ) -> Array:
-    """Resistances of a connected graph's edges, accurate however far apart the weights are.
+    """The matrix of all resistances, accurate however far apart the weights are.
 
     Nodes are eliminated one by one, as in the Grassmann-Taksar-Heyman algorithm: each pivot is
     a sum of conductances, not a difference. Then each pair's resistance follows from those of
@@ -74,7 +99,7 @@ def resistances_without_subtraction(
             mean = matrix[:k, :k] @ walk
             matrix[k, :k] = matrix[:k, k] = 1 / pivots[k] + np.maximum(mean - walk @ mean / 2, 0)
             advance(1)
-    return matrix[v, u]
+    return matrix
 
 
 @compiled

@@ -18,17 +18,24 @@ _DENSE_NODES = 250
 _GUARD = 5  # extra vectors, so that the last wanted eigenvalue has a gap above it
 _DIAGONAL_STEPS = 40
 _CHOLESKY_STEPS = 200
-_COLD_TOLERANCE = 1e-6
+COLD_TOLERANCE = 1e-6
 _WARM_TOLERANCE = 1e-2  # on the residual; an eigenvalue's error is of second order in it
 
 
 def smallest_eigenpairs(
-    n: int, u: Array, v: Array, w: Array, k: int, normalized: bool, start: Array | None = None
+    n: int,
+    u: Array,
+    v: Array,
+    w: Array,
+    k: int,
+    normalized: bool,
+    start: Array | None = None,
+    tolerance: float = COLD_TOLERANCE,
 ) -> tuple[Array, Array]:
     """The k smallest eigenvalues, and orthonormal eigenvectors of those above 0 and a few more.
 
     One eigenvalue for each component is exactly 0. With the vectors of a nearby matrix as
-    `start`, the eigenvalues are good to about 0.1%; without, to about nine digits.
+    `start`, the eigenvalues are good to about 0.1%; without, to about the square of `tolerance`.
     """
     component = edges.components(n, u, v)
     zeros = edges.count_components(component)
@@ -44,7 +51,9 @@ def smallest_eigenpairs(
         matrix += 3 * matrix.diagonal().max() * null @ null.T  # lifts the zeros out of the way
         values, vectors = scipy.linalg.eigh(matrix, subset_by_index=(0, width - 1))
     else:
-        values, vectors = _iterative((n, u, v, w), degree, root_mass, null, k - zeros, start)
+        values, vectors = _iterative(
+            (n, u, v, w), degree, root_mass, null, k - zeros, start, tolerance
+        )
     # The sum over edges keeps its digits where an eigenvalue is tiny beside the degrees.
     for j in np.flatnonzero(values < 1e-6 * (degree / root_mass**2).max()):
         potential = vectors[:, j] / root_mass
@@ -60,13 +69,14 @@ def _iterative(
     null: Array,
     wanted: int,
     start: Array | None,
+    tolerance: float,
 ) -> tuple[Array, Array]:
     n, u, v, w = graph
     mass, diagonal = root_mass[:, None], (degree / root_mass**2)[:, None]
     width = wanted + _GUARD
     if start is None:
         product = partial(multiply, to_graphblas(edges.laplacian(*graph)))
-        tolerance, start = _COLD_TOLERANCE, np.zeros((n, 0))
+        start = np.zeros((n, 0))
     else:
         product, tolerance = partial(block_product, row_starts(n, u), v, w), _WARM_TOLERANCE
     # A node whose degree has dropped brings an eigenvector that no warm start contains.
@@ -151,7 +161,7 @@ class _Davidson:
 
     def _unsettled(self, residual: Array) -> Array:
         typical_degree = self.diagonal @ self.vectors**2
-        # Dividing by degrees understates the error as far as the rest of the spectrum is below them.
+        # Dividing by degrees understates the error where the next eigenvalues are below them.
         gap = np.minimum(self.values[-1] / typical_degree, 1)
         error = (1 / self.diagonal) @ residual**2
         unsettled = error > self.tolerance**2 * self.values * gap + 1e-26 * typical_degree

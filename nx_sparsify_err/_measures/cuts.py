@@ -59,7 +59,7 @@ class CutIntervals(Intervals):
         if self.method == "paper":
             return value - critical * error, value + critical * error
         # The bootstrap cannot count the cuts that never vary in it, so they get a union bound.
-        unseen = np.count_nonzero((error == 0) & (unit > 0))
+        unseen = int(np.count_nonzero((error == 0) & (unit > 0)))
         tail = max(min(ndtr(-critical), (1 - self.confidence) / (2 * max(unseen, 1))), 1e-12)
         error = np.maximum(error, np.sqrt(unit) * np.sqrt(value) * (error == 0))
         low = _gamma_quantile(gammaincinv, tail, value, error)

@@ -57,10 +57,6 @@ class EigenvalueIntervals(Intervals):
             )
             self._set(caveats=(*self.caveats, caveat))
 
-    def _statement(self) -> str:
-        clusters = "no gap" if self.n_clusters is None else f"n_clusters = {self.n_clusters}"
-        return f"{super()._statement()}, {clusters}"
-
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"n_clusters": self.n_clusters}
 

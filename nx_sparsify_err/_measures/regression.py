@@ -118,8 +118,8 @@ class Regression(BoundMeasure):
             # No draw left the piece, so its cut is worth no more than a few of them.
             limit = np.zeros(len(size))
             np.maximum.at(limit, piece, 3 * origin.max_unit / sample.N)
-            cut = np.bincount(piece, degree)
-            cut = self.tau * np.where(size > 1, np.minimum(cut, limit), cut)
+            volume = np.bincount(piece, degree)
+            cut = self.tau * np.where(size > 1, np.minimum(volume, limit), volume)
             pull = cut / (size + cut)
         home[piece] = component
         around = np.bincount(component, degree * fit) / np.bincount(component, degree + 1e-300)

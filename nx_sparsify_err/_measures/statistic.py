@@ -182,7 +182,7 @@ class _Evaluation:
         return np.array([self._on(counts[:, lane]) for lane in range(lanes)])
 
     def trace_effect(self, seed: int) -> Array:
-        """How much it matters whether a resample's missing edges are absent or almost weightless."""
+        """The change when a resample's missing edges are there, but almost weightless."""
         count = self.urn.resample(seed, 0)[:, 0].astype(np.float64)
         return np.abs(self._on(np.maximum(count, TRACE_WEIGHT)) - self._on(count))
 

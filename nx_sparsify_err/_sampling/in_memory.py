@@ -77,6 +77,7 @@ class MemorySampler:
             case AER() as scheme:
                 return w * resistances(self.graph, scheme._projections(n), self.workers)
             case scheme:
+                assert not isinstance(scheme, str)
                 return own_scores(scheme, self.nodes, u, v, w)
 
     @cached_property

@@ -26,7 +26,9 @@ class Reservoir:
         self.rng = rng
         self.size = 0
         self.step = 0.0  # the score for each hit, which is the inverse of the rate
-        self.columns = [np.empty(0, dtype) for dtype in (np.int32, np.int32, np.int64, np.float64)]
+        self.columns: list[Array] = [
+            np.empty(0, dtype) for dtype in (np.int32, np.int32, np.int64, np.float64)
+        ]
 
     @property
     def _entries(self) -> list[Array]:
@@ -100,7 +102,7 @@ def _hit(score: Array, step: float, rng: np.random.Generator) -> tuple[Array, Ar
         if gap < 0:
             hits = 1
             if gap < -4 * step:
-                hits += rng.poisson(-gap / step)
+                hits += int(rng.poisson(-gap / step))
                 gap = 0.0
             gap += rng.standard_exponential() * step
             while gap < 0:

@@ -56,7 +56,7 @@ def resistances(graph: MatrixGraph, projections: int | None, workers: Workers) -
 def _exact(component: Array, u: Array, v: Array, w: Array, workers: Workers) -> Array:
     sizes = np.bincount(component)
     if len(sizes) == 1 and len(u):
-        return _exact_connected(len(component), u, v, w, workers)
+        return dense.resistances(len(component), u, v, w, (u, v), workers)
     by_component = np.argsort(component, kind="stable")
     local = np.empty(len(component), np.int32)
     local[by_component] = np.arange(len(component)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
@@ -66,30 +66,8 @@ def _exact(component: Array, u: Array, v: Array, w: Array, workers: Workers) -> 
     with blas_threads(1):
         for c in np.flatnonzero(np.diff(bounds) >= sizes):
             part = order[bounds[c] : bounds[c + 1]]
-            values[part] = _exact_connected(
-                sizes[c], local[u[part]], local[v[part]], w[part], workers
-            )
-    return values
-
-
-def _exact_connected(n: int, u: Array, v: Array, w: Array, workers: Workers) -> Array:
-    try:
-        inverse = dense.grounded_inverse(n, u, v, w, workers)
-    except np.linalg.LinAlgError:
-        return dense.resistances_without_subtraction(n, u, v, w, workers)
-    diagonal = inverse.diagonal().copy()
-    # Each degree is rounded, which leaks current in proportion to that node's potential.
-    if not (diagonal.min() > 0 and diagonal @ edges.degrees(n, u, v, w) < 1e10):
-        del inverse
-        return dense.resistances_without_subtraction(n, u, v, w, workers)
-    return _read_off(inverse, diagonal, u, v)
-
-
-@compiled
-def _read_off(inverse: Array, diagonal: Array, u: Array, v: Array) -> Array:
-    values = np.empty(len(u))
-    for e in range(len(u)):
-        values[e] = diagonal[u[e]] + diagonal[v[e]] - 2 * inverse[v[e], u[e]]
+            ends = local[u[part]], local[v[part]]
+            values[part] = dense.resistances(sizes[c], *ends, w[part], ends, workers)
     return values
 
 

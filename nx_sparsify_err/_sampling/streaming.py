@@ -175,7 +175,8 @@ class StreamSampler:
         tally = self._tally(scorer)
         n, N, origin = len(self.nodes), draws(tally.n_edges), tally.origin(self.fingerprint)
         if not tally.n_edges:
-            return Sample(n, N, *np.zeros((4, 0)), origin)
+            nothing = np.zeros(0)
+            return Sample(n, N, nothing, nothing, nothing, nothing, origin)
         sample = reservoir and reservoir.sample(n, N, tally.score, rng)
         return replace(sample or self._pick(scorer, tally.score, N, rng), _origin=origin)
 

@@ -37,11 +37,18 @@ class EdgeListing:
             u, v = np.repeat(u, sizes), np.repeat(v, sizes)
             data = chain.from_iterable(bundle.values() for bundle in bundles)
         self.u, self.v = u, v
+        self._arrays: dict[Hashable, Array] = {}
         names = [name for name in attributes if name is not None]
         if any(map(callable, names)):
             raise TypeError("weight must be the name of an edge attribute or None, not a function.")
         data = list(data) if len(names) > 1 else data
         self.values = {name: list(map(methodcaller("get", name, 1), data)) for name in names}
+
+    def raw_weights(self, weight: Hashable) -> Array:
+        """Unchecked, and in the type that NumPy finds for them."""
+        if weight not in self._arrays:
+            self._arrays[weight] = np.array(self.values[weight])
+        return self._arrays[weight]
 
     def weights(self, weight: Hashable | None) -> Array:
         if weight not in self.values:

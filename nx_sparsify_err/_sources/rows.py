@@ -34,7 +34,9 @@ class Rows:
 
 class RowSource(Protocol):
     undirected: bool  # says itself that both directions of a pair are repeats
-    notes: Sequence[str]
+
+    @property
+    def notes(self) -> Sequence[str]: ...
 
     def rows(self, workers: Workers) -> Iterator[Rows]: ...
 
@@ -224,7 +226,7 @@ def _number(table: Array, size: int, a: Array, b: Array) -> tuple[Array, Array, 
 
 
 def until_read(read: Callable[[], Any]) -> Any:
-    """Call `read` again each time that its source corrects a guess, which it does only a few times."""
+    """Call `read` again whenever its source corrects one of its few guesses."""
     while True:
         try:
             return read()

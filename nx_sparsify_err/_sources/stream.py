@@ -42,6 +42,11 @@ class EdgeStream:
         Those of `read_graph`, with `source_column` in place of its `source`. A function takes only
         `symmetrize` and ``weight=False``.
 
+    Attributes
+    ----------
+    notes : tuple of str
+        What the reader decided, once the stream has been sampled.
+
     Notes
     -----
     With N given, "ew" and "uniform" take one pass, "degree" two, and "aer" three or four. Rows
@@ -56,6 +61,7 @@ class EdgeStream:
                 "source is an iterator, which can be read only once. Pass the function that "
                 "makes it, without calling it."
             )
+        self.notes: tuple[str, ...] = ()
         self._source = source if callable(source) else expand(source)
         self._nodes = None if nodes is None else Nodes.given(nodes)
         for name in options:
@@ -112,7 +118,7 @@ class _Chunks:
 
 
 class StreamPasses(Passes):
-    """The first pass finds the nodes, and what the rows mean; later ones check that nothing changed."""
+    """The first pass finds the nodes and what the rows mean; later ones check for changes."""
 
     sequential = True
 
@@ -122,6 +128,7 @@ class StreamPasses(Passes):
         self._source, options = stream._opened(weight, symmetrize)
         self._symmetrize = options.symmetrize or ("sum" if self._source.undirected else None)
         self._given, self.workers, self.read_with = stream._nodes, workers, options.read_with
+        self._stream = stream
         self._found: Nodes | None = None
         self._census, self._listing = Census(), Listing.ONCE
         self._merged: Callable[[], Iterator[Block]] | None = None
@@ -174,9 +181,9 @@ class StreamPasses(Passes):
             self._census = Census()
             deque(self._read(Labeler(self._found), self._census, "reading"), maxlen=0)
         self._listing = self._census.listing(self._symmetrize)
-        self.notes = tuple(self._source.notes)
+        self._note(*self._source.notes)
         if self._listing is Listing.MIRRORED:
-            self.notes += ("Every pair is listed in both directions, and counts once.",)
+            self._note("Every pair is listed in both directions, and counts once.")
         # A file is worth the exact check. A function is trusted, as its edges may fill any disk.
         unsure = self._listing is Listing.UNSURE and not isinstance(self._source, _Chunks)
         if not (unsure or self._listing is Listing.REPEATED):
@@ -189,8 +196,11 @@ class StreamPasses(Passes):
             self._merged = lambda: iter([block])
         else:
             self._merged = MergedEdges(self._found, self._reread("merging"), rows, rule).blocks
-        self.notes += ("Repeated rows were summed, and pairs in both directions merged.",)
+        self._note("Any repeated rows were summed, and pairs in both directions merged.")
         return None
+
+    def _note(self, *notes: str) -> None:
+        self.notes = self._stream.notes = self.notes + notes
 
     def _reread(self, title: str) -> Iterator[Block]:
         labeler, count = Labeler(self.nodes), Census(halvings=63)

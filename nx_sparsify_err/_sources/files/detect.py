@@ -8,6 +8,7 @@ from .layout import Head
 from .opening import format_suffix, head_lines
 from .options import ReadOptions, fault
 
+SAVED_MANIFEST = "sparsified.json"
 _SUFFIXES = {
     ".mtx": "mtx",
     ".parquet": "parquet",
@@ -39,7 +40,7 @@ def detect_format(path: Path, options: ReadOptions) -> str:
         return "parquet" if magic == b"PAR1" else str(by_name)
     if magic == b"PK\x03\x04" and zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
-            if "sparsified.json" in archive.namelist():
+            if SAVED_MANIFEST in archive.namelist():
                 raise fault(
                     path, None, "this is a saved sample. Open it with load, or `nx-sparsify error`."
                 )

@@ -109,9 +109,9 @@ class EdgeListFile:
         from pyarrow import csv
 
         layout, columns = self.layout, self.layout.columns
-        if any(mark.encode() in block for mark in layout.comments):
-            if re.search(f"(?m)^[ \t]*[{re.escape(layout.comments)}]".encode(), block):
-                return None
+        marks = "".join(mark for mark in layout.comments if mark.encode() in block)
+        if marks and re.search(f"(?m)^[ \t]*[{re.escape(marks)}]".encode(), block):
+            return None
         if (
             layout.delimiter == WHITESPACE
             and b'"' not in block
@@ -236,4 +236,4 @@ def _scan(text: Array) -> tuple[int, bool]:
         goes_on = (np.uint8(c - 48) <= 9) | (np.uint8(c | 32) == 120)
         padded |= np.uint8((here[at] == 48) & opens & (goes_on | (a == 45)))
     first = len(text) > 1 and text[0] == 48 and text[1] >= 48
-    return lines, bool(padded) or first
+    return int(lines), bool(padded) or first

@@ -91,7 +91,7 @@ class Layout:
     ragged: bool  # A header says what the columns are, so rows may leave the last ones out.
     columns: Columns
     attribute: str | None  # the weight's key, where the third cell is a dict as NetworkX writes it
-    guarded: bool  # written by `write_graph`, with apostrophes before some labels
+    guarded: bool  # written by `write_graph_file`, with apostrophes before some labels
     declared_rows: int | None
     undirected: bool  # says so itself, so both directions of a pair are repeats
     notes: tuple[str, ...]

@@ -160,7 +160,7 @@ def _check_entries(path: Path, line: int, body: str, width: int, whole: bool) ->
 
 
 def _saved_labels(comments: str, n: int) -> Any:
-    """Those that `write_graph` put in a comment, or else the file's own numbers."""
+    """Those that `write_graph_file` put in a comment, or else the file's own numbers."""
     try:
         labels = json.loads(comments.partition(f"%{LABELS_COMMENT}")[2].partition("\n")[0])
         if isinstance(labels, list) and len(set(labels)) == n:

@@ -63,7 +63,7 @@ class ReadOptions:
 
     @classmethod
     def for_call(cls, weight: Any, symmetrize: str | None) -> "ReadOptions":
-        """From the arguments of `sparsify`, whose default is to guess and whose None is no weight."""
+        """From the arguments of `sparsify`, where the default guesses and None is no weight."""
         return cls(False if weight is None else None if weight == "weight" else weight, symmetrize)
 
     @property

@@ -61,7 +61,7 @@ def _edge_list(file: Any, nodes: Nodes, block: Block, delimiter: str) -> None:
     ):
         raise ValueError("A label has a control character that text cannot hold. Write Parquet.")
     text.write(delimiter.join(OWN_HEADER) + "\n")
-    quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting)
     for u, v, w in _batches(nodes, block):
         writer.writerows(zip(cells[u], cells[v], w.tolist(), strict=True))
@@ -118,7 +118,7 @@ def check_writable_format(path: Path) -> None:
         )
 
 
-def write_edges(path: Path, nodes: Nodes, block: Block) -> None:
+def write_graph_file(path: Path, nodes: Nodes, block: Block) -> None:
     check_writable_format(path)
     compress = _COMPRESSORS.get(path.suffix.lower())
     with replacing(path) as raw, compress(raw, "wb") if compress else nullcontext(raw) as file:

@@ -1,0 +1,5 @@
+"""The command `nx-sparsify`."""
+
+from .run import main
+
+__all__ = ["main"]

@@ -1,0 +1,185 @@
+"""The command's options."""
+
+import argparse
+import re
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .._sources.files.options import FORMATS
+
+READER_OPTIONS = (
+    "weight",
+    "symmetrize",
+    "format",
+    "source",
+    "target",
+    "delimiter",
+    "decimal",
+    "header",
+    "skip_rows",
+    "comments",
+    "encoding",
+    "labels",
+    "max_nodes",
+)
+_EXAMPLES = """examples:
+  nx-sparsify demo
+  nx-sparsify run edges.csv --fraction 0.1 --errors operator,eigenvalues:10 -o sample.nxs
+  nx-sparsify run edges.csv --tolerance 0.3 --errors spectral -o sparse.csv
+  nx-sparsify error sample.nxs --cuts communities.txt --plot cuts.png
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"nx-sparsify: error: {message} (see {self.prog} --help)\n")
+
+
+def as_flags(message: str) -> str:
+    """A message of the library, with the command's options in place of keyword arguments."""
+    special = {
+        "weight=False": "--unweighted",
+        "header=True": "--header",
+        "header=False": "--no-header",
+        'comments=""': "--comments ''",
+    }
+    for keyword, flag in special.items():
+        message = message.replace(keyword, flag)
+    names = "|".join((*READER_OPTIONS, "n_resamples", "method"))
+    return re.sub(
+        rf"(?<![\w/\\-])({names})=([\"'\w])?",
+        lambda m: "--" + m[1].replace("_", "-") + (f" {m[2]}" if m[2] else ""),
+        message,
+    )
+
+
+def number(text: str) -> int | float:
+    return int(text) if text.isdecimal() else float(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    layout: dict[str, Any] = {
+        "epilog": _EXAMPLES,
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+    }
+    parser = _Parser(
+        prog="nx-sparsify",
+        description="Sparsify a graph by sampling edges, and estimate how wrong the result is.",
+        **layout,
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"%(prog)s {version('nx-sparsify-err')}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, **layout)
+
+    demo = command("demo", "sparsify a built-in graph, and set each estimate beside the truth")
+    run = command("run", "sparsify the graph in a file")
+    run.add_argument(
+        "input", metavar="INPUT", help="a graph file, or a folder or glob of edge lists"
+    )
+    _add_sampling(run.add_argument_group("sampling"))
+    error = command("error", "show the estimates of a saved sample, or make more")
+    error.add_argument("input", metavar="SAVED", help="a .nxs file from `run -o`")
+    for each in (run, error):
+        group = each.add_argument_group("estimates")
+        _add_measures(group)
+    group.add_argument("--n-resamples", type=int, metavar="B", help="the number of resamples")
+    group.add_argument("--method", choices=("calibrated", "paper"), default="calibrated")
+    _add_reading(run.add_argument_group("reading (guessed from the file unless given)"))
+    for each in (demo, run, error):
+        _add_output(each.add_argument_group("output and resources"), each is demo)
+    return parser
+
+
+def _add_sampling(group: Any) -> None:
+    group.add_argument(
+        "-s", "--scheme", default="auto", help="auto (default), ew, er, aer, degree or uniform"
+    )
+    size = group.add_mutually_exclusive_group()
+    size.add_argument("-N", "--draws", type=number, metavar="N", help="draws (default: 4 n ln n)")
+    size.add_argument(
+        "-f", "--fraction", type=float, metavar="F", help="draws over edges, such as 0.1"
+    )
+    size.add_argument(
+        "-t", "--tolerance", type=float, metavar="T", help="the largest relative error to allow"
+    )
+
+
+def _add_measures(group: Any) -> None:
+    group.add_argument(
+        "-e",
+        "--errors",
+        "--measure",
+        action="append",
+        metavar="LIST",
+        help="any of frobenius (default), operator, spectral, eigenvalues:K and "
+        "normalized-eigenvalues:K, separated by commas; or none",
+    )
+    group.add_argument("--cuts", type=Path, metavar="FILE", help="node sets, one on each line")
+    group.add_argument(
+        "--regression", type=Path, metavar="FILE", help="rows of a node and its value y"
+    )
+    group.add_argument("--tau", type=float, help="the strength of the regression's smoothing")
+    group.add_argument("-c", "--confidence", type=float, metavar="P", help="default: 0.95")
+
+
+def _add_reading(group: Any) -> None:
+    weights = group.add_mutually_exclusive_group()
+    weights.add_argument("--weight", metavar="COLUMN", help="a name, or a position from 0")
+    weights.add_argument(
+        "--unweighted", dest="weight", action="store_const", const=False, help="count each row as 1"
+    )
+    group.add_argument(
+        "--symmetrize", choices=("sum", "mean", "max"), help="how two directions combine"
+    )
+    group.add_argument("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
+    group.add_argument("--source", metavar="COLUMN", help="the column of an edge's first end")
+    group.add_argument("--target", metavar="COLUMN", help="the column of its second end")
+    group.add_argument(
+        "--delimiter",
+        metavar="CHAR",
+        type=lambda text: {"tab": "\t", r"\t": "\t", "space": " "}.get(text, text),
+        help="one character, or tab, or space",
+    )
+    group.add_argument("--decimal", choices=(".", ","), metavar="CHAR", help="the decimal mark")
+    group.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether row 1 names the columns"
+    )
+    group.add_argument(
+        "--skip-rows", type=int, metavar="LINES", help="lines to pass over at the top"
+    )
+    group.add_argument("--comments", metavar="CHARS", help="what begins a comment (default: #%%)")
+    group.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
+    group.add_argument("--labels", choices=("text",), help="do not turn labels into integers")
+    group.add_argument(
+        "--max-nodes", type=number, metavar="COUNT", help="the most that a header may declare"
+    )
+
+
+def _add_output(group: Any, is_demo: bool) -> None:
+    group.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write the graph: .csv, .tsv, .txt, .mtx, .graphml or .parquet, or .nxs to keep the "
+        "sample and its estimates",
+    )
+    group.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    group.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the estimates: .png, .svg or .pdf"
+    )
+    group.add_argument(
+        "--seed", type=int, default=0 if is_demo else None, help="makes the result repeatable"
+    )
+    group.add_argument(
+        "-j", "--jobs", type=int, metavar="COUNT", help="threads (default: all cores)"
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run the resamples on a Dask cluster")
+    group.add_argument(
+        "--progress", action=argparse.BooleanOptionalAction, help="default: in a terminal"
+    )

@@ -1,0 +1,87 @@
+"""Measures from the command's options, and from the files that they name."""
+
+import argparse
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import Any
+
+from .._measures.cuts import Cuts
+from .._measures.eigenvalues import Eigenvalues
+from .._measures.regression import Regression
+from .._sources.files.cells import guess_decimal, is_number, number, split_rows
+from .._sources.files.opening import whole_text
+from .._sources.files.options import fault
+from .._sources.nodes import Nodes
+
+_NAMES = "frobenius, operator, spectral, eigenvalues:K, normalized-eigenvalues:K or none"
+
+
+def asks_for_measures(args: argparse.Namespace) -> bool:
+    return bool(args.errors or args.cuts or args.regression)
+
+
+def named_measures(args: argparse.Namespace) -> list[Any]:
+    if (args.regression is None) != (args.tau is None):
+        raise ValueError("--regression FILE and --tau go together.")
+    names = [name.strip().lower() for each in args.errors or () for name in each.split(",")]
+    return [_named(name) for name in names if name != "none"]
+
+
+def _named(text: str) -> Any:
+    name, _, k = text.replace("=", ":").partition(":")
+    if name in ("eigenvalues", "normalized-eigenvalues") and (k.isdecimal() or not k):
+        return Eigenvalues(int(k or 10), name != "eigenvalues", name=name)
+    if text not in ("frobenius", "operator", "spectral"):
+        raise ValueError(
+            f"--errors takes {_NAMES}, not {text!r}. See also --cuts and --regression."
+        )
+    return text
+
+
+def measures_from_files(args: argparse.Namespace, nodes: Callable[[], Nodes]) -> list[Any]:
+    if not (args.cuts or args.regression):
+        return []
+    by_text = {str(label): label for label in nodes().labels}
+
+    def node(path: Path, line: int, cell: str) -> Hashable:
+        if cell not in by_text:
+            raise fault(path, line + 1, f"node {cell!r} is not in the graph.")
+        return by_text[cell]
+
+    measures: list[Any] = []
+    if path := args.cuts:
+        rows, _ = _rows(path, by_text)
+        cuts = {f"line {i + 1}": [node(path, i, x) for x in cells if x] for i, cells in rows}
+        measures.append(Cuts(cuts))
+    if path := args.regression:
+        rows, delimiter = _rows(path, by_text)
+        if not is_number(rows[0][1][-1]) and rows[0][1][0] not in by_text:
+            rows = rows[1:]  # a header
+        decimal, y = guess_decimal([cells[-1] for _, cells in rows], delimiter), {}
+        for line, cells in rows:
+            label, value = node(path, line, cells[0]), number(cells[-1], decimal)
+            if len(cells) != 2 or value is None or label in y:
+                raise fault(path, line + 1, "each node needs one row, with its label and a number.")
+            y[label] = value
+        measures.append(Regression(y, args.tau))
+    return measures
+
+
+def _rows(path: Path, known: dict[str, Hashable]) -> tuple[list[tuple[int, list[str]]], str]:
+    """Split by the delimiter under which the most rows begin with a node."""
+    lines = whole_text(path, None)[0].split("\n")
+    splits = [
+        (
+            [
+                (i, cells)
+                for i, cells, comment in split_rows(lines, d, "#")
+                if not comment or cells[0] in known
+            ],
+            d,
+        )
+        for d in "\t;, "
+    ]
+    rows, delimiter = max(splits, key=lambda split: sum(c[0] in known for _, c in split[0]))
+    if not rows:
+        raise fault(path, None, "the file is empty.")
+    return rows, delimiter

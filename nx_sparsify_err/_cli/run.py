@@ -1,0 +1,208 @@
+"""Carrying out a command, and turning what goes wrong into one line."""
+
+import argparse
+import json
+import math
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from .._api import sparsification_error, sparsify
+from .._bootstrap.results import UnreliableEstimateWarning
+from .._display import plots, tables
+from .._inputs import open_sampler, should_stream
+from .._runtime.atomic import replacing
+from .._runtime.threads import Workers
+from .._sampling.schemes import checked_scheme
+from .._sources.files.options import ReadOptions
+from .._sources.files.parts import expand
+from .._sources.files.read import read_files
+from .._sources.files.write import check_writable_format, write_graph_file
+from .._sources.stream import EdgeStream
+from .._sparsified import SparsifiedGraph
+from .._storage.archive import SUFFIX, load, save
+from . import demo
+from .arguments import READER_OPTIONS, as_flags, build_parser
+from .measures import asks_for_measures, measures_from_files, named_measures
+
+_PICTURES = (".png", ".svg", ".pdf")
+_MISTAKES = (ValueError, TypeError, OSError, ImportError, MemoryError, nx.NetworkXException)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UnreliableEstimateWarning)  # The report has them.
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            report = _carry_out(args)
+        encoding = sys.stdout.encoding or "utf-8"
+        print(report.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # as when piped to `head`
+        return 1
+    except KeyboardInterrupt:
+        _say("interrupted", "no unfinished file was left behind.")
+        return 130
+    except _MISTAKES as error:
+        message: Any = str(error) or "there is not enough memory."
+        if isinstance(error, OSError) and error.filename:
+            message = f"{error.strerror}: {error.filename}"
+        _say("error", message)
+        return 1
+    return 0
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"nx-sparsify: {kind}: {tables.printable(as_flags(str(message)))}", file=sys.stderr)
+
+
+def _carry_out(args: argparse.Namespace) -> str:
+    _check_outputs(args)
+    truths: dict[str, Any] = {}
+    with _cluster(args.scheduler) as client:
+        options = {
+            "seed": args.seed,
+            "n_jobs": args.jobs,
+            "progress": args.progress,
+            "executor": client,
+        }
+        if args.command == "demo":
+            (H, truths), notes = demo.run_demo(**options), [demo.TITLE]
+        elif args.command == "run":
+            H, notes = _run(args, options)
+        else:
+            H, notes = _estimate_more(args, options), []
+    records = [result.to_dict() for result in H.errors.values()]
+    if args.output and args.output.suffix.lower() == SUFFIX:
+        save(H, args.output)
+    elif args.output:
+        write_graph_file(args.output, H._current_nodes(), H.sample._edges[1:])
+    if args.plot:
+        if not records:
+            raise ValueError("--plot needs an estimate to draw.")
+        with replacing(args.plot) as file:
+            plots.figure_of(records).savefig(file, format=args.plot.suffix[1:].lower(), dpi=110)
+    records = [r | {"true": truths[r["name"]]} if truths else r for r in records]
+    return _report(args, H, [as_flags(note) for note in notes], records)
+
+
+def _report(
+    args: argparse.Namespace, H: SparsifiedGraph, notes: list[str], records: list[Any]
+) -> str:
+    if args.json:
+        origin = H.sample._origin
+        report = {
+            "nodes": len(H),
+            "edges": H.number_of_edges(),
+            "original_edges": origin and origin.n_edges,
+            "N": H.sample.N,
+            "scheme": H.scheme,
+            "notes": notes + H._facts()[1:],
+            "errors": {record["name"]: record for record in records},
+        }
+        return json.dumps(_strict(report), indent=2, default=str)
+    if args.command == "demo":
+        parts = map(tables.text_table, demo.comparison(records))
+        return "\n\n".join(["\n".join(notes + H._facts()), *parts])
+    records = [r | {"caveats": list(map(as_flags, r["caveats"]))} for r in records]
+    reading = [tables.as_text(notes, [])] if notes else []
+    return "\n\n".join([*reading, tables.as_text(H._facts(), records, detail=True)])
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no infinity, so an open end is null."""
+    if isinstance(value, dict):
+        return {key: _strict(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_strict, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _run(args: argparse.Namespace, options: dict[str, Any]) -> tuple[SparsifiedGraph, list[str]]:
+    measures, scheme = named_measures(args), checked_scheme(args.scheme)
+    given = {name: value for name in READER_OPTIONS if (value := getattr(args, name)) is not None}
+    paths, reading = expand(args.input), ReadOptions(**given)
+    workers = Workers.checked(args.jobs, args.progress)
+    G: Any
+    if should_stream(paths, reading, scheme):
+        G = EdgeStream(paths, source_column=given.pop("source", None), **given)
+    else:
+        G = read_files(paths, reading, workers)
+    measures += measures_from_files(
+        args, lambda: open_sampler(G, "ew", "weight", None, workers).nodes
+    )
+    H = sparsify(
+        G,
+        scheme,
+        args.draws,
+        fraction=args.fraction,
+        tolerance=args.tolerance,
+        errors=measures if asks_for_measures(args) else "frobenius",
+        confidence=0.95 if args.confidence is None else args.confidence,
+        **options,
+    )
+    return H, list(G.notes)
+
+
+def _estimate_more(args: argparse.Namespace, options: dict[str, Any]) -> SparsifiedGraph:
+    measures = named_measures(args)
+    H = load(args.input)
+    measures += measures_from_files(args, lambda: H._nodes)
+    resample = args.n_resamples is not None or args.method == "paper" or not H.errors
+    if not asks_for_measures(args) and resample:
+        measures = ["frobenius"]
+    if args.confidence is not None:
+        H.errors.update({name: result.at(args.confidence) for name, result in H.errors.items()})
+        options = options | {"confidence": args.confidence}
+    for measure in measures:
+        sparsification_error(
+            H, measure, n_resamples=args.n_resamples, method=args.method, **options
+        )
+    return H
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    """Before the work, so that none is lost to a mistyped name."""
+    inputs: list[Path] = []
+    if args.command != "demo":
+        inputs = [*expand(args.input), *filter(None, (args.cuts, args.regression))]
+    for output in filter(None, (args.output, args.plot)):
+        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+            raise ValueError(f"{output} is an input, and is not written over. Choose another name.")
+        folder = output.resolve().parent
+        if not folder.is_dir():
+            raise ValueError(f"Cannot write {output}: there is no folder {output.parent}.")
+        if inputs and folder == Path(args.input).resolve():
+            raise ValueError(f"{output} would become a part of the input. Write it elsewhere.")
+    if args.output and args.output.suffix.lower() != SUFFIX:
+        check_writable_format(args.output)
+    if args.plot:
+        plots.matplotlib("figure")
+        if args.plot.suffix.lower() not in _PICTURES:
+            raise ValueError(f"--plot takes a name that ends in {', '.join(_PICTURES)}.")
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ImportError('--scheduler needs Dask: pip install "nx-sparsify-err[dask]".') from error
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OSError(f"No Dask scheduler answers at {address} ({error}).") from error
+    with client:
+        if not client.nthreads():
+            _say("warning", f"the scheduler at {address} has no workers yet; waiting for one.")
+        yield client

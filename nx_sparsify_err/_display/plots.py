@@ -1,0 +1,89 @@
+"""Results as Matplotlib pictures."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from .tables import Record, flat, half_width, interval_labels, printable
+
+_LABELLED = 30
+_BLUE, _ORANGE = "#1f6fb4", "#e8862a"
+
+
+def matplotlib(module: str) -> Any:
+    try:
+        return import_module(f"matplotlib.{module}")
+    except ImportError as error:
+        raise ImportError('Plots need Matplotlib: pip install "nx-sparsify-err[plot]".') from error
+
+
+def _axes(ax: Any, record: Record, title: str) -> Any:
+    if ax is None:
+        ax = matplotlib("pyplot").subplots(layout="constrained")[1]
+    flag = "" if record["reliable"] else " (unreliable)"
+    level = f"{100 * record['confidence']:g}%"
+    ax.set_title(f"{printable(record['name'])}: {title.format(level)}{flag}", parse_math=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def plot(record: Record, ax: Any) -> Any:
+    return plot_forecast(record, ax) if "bound" in record else _plot_intervals(record, ax)
+
+
+def plot_forecast(record: Record, ax: Any) -> Any:
+    ax = _axes(ax, record, "forecast at {} confidence")
+    error, N = record["bound"] if "bound" in record else half_width(record), record["N"]
+    draws = np.geomspace(N / 2, 32 * N, 60)
+    ax.plot(draws, error * np.sqrt(N / draws), color=_BLUE, label="forecast")
+    ax.plot([N], [error], "o", color=_ORANGE, label=f"this sample, N = {N:,}")
+    ax.set(xscale="log", xlabel="draws N", ylim=(0, None))
+    ax.set_ylabel("bound on the error" if "bound" in record else "widest half-width")
+    ax.legend(frameon=False)
+    return ax
+
+
+def _plot_intervals(record: Record, ax: Any) -> Any:
+    ax = _axes(ax, record, "simultaneous {} intervals")
+    estimate, low, high = (np.array(flat(record[key])) for key in ("estimate", "low", "high"))
+    eigenvalues, few = "n_clusters" in record, len(estimate) <= _LABELLED
+    order = np.arange(len(estimate)) if few or eigenvalues else np.argsort(estimate)
+    x = np.arange(1, len(order) + 1)
+    finite = np.concatenate([estimate, low[np.isfinite(low)], high[np.isfinite(high)]])
+    margin = 0.1 * (np.ptp(finite) or 1)
+    ends = (
+        np.clip(end[order], finite.min() - margin, finite.max() + margin) for end in (low, high)
+    )
+    bottom, top = ends
+    ax.vlines(
+        x, bottom, top, color=_BLUE, linewidth=3 if few else 1, alpha=0.6, label="interval for G"
+    )
+    if (open_ := np.isinf(high[order])).any():
+        ax.plot(x[open_], top[open_], "^", color=_BLUE, label="no upper end")
+    ax.plot(x, estimate[order], "o", color="black", markersize=4 if few else 1, label="value in H")
+    if k := record.get("n_clusters"):
+        label = f"widest gap: {k} cluster{'s' * (k > 1)}"
+        ax.axhspan(high[k - 1], low[k], color=_ORANGE, alpha=0.25, linewidth=0, label=label)
+    if few:
+        labels = [
+            label if len(label) <= 20 else label[:19] + "…" for label in interval_labels(record)
+        ]
+        slant = {"rotation": 45, "ha": "right"} if sum(map(len, labels)) > 45 else {}
+        ax.set_xticks(x, labels, parse_math=False, **slant)
+    kind = "eigenvalue" if eigenvalues else "cut" if "max_cut" in record else "entry"
+    ax.set_xlabel(kind if few or eigenvalues else f"{kind}, in order of its value in H")
+    ax.set(ylabel="weight" if kind == "cut" else "value", xlim=(0.4, len(x) + 0.6))
+    ax.legend(frameon=False)
+    return ax
+
+
+def figure_of(records: Sequence[Record]) -> Any:
+    """One panel for each result, on a figure that needs no display."""
+    columns = min(len(records), 3)
+    rows = -(-len(records) // columns)
+    figure = matplotlib("figure").Figure(figsize=(4.6 * columns, 3.5 * rows), layout="constrained")
+    for panel, record in enumerate(records, 1):
+        plot(record, figure.add_subplot(rows, columns, panel))
+    return figure

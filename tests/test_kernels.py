@@ -1,0 +1,173 @@
+"""Each kernel and solver against dense linear algebra, on the same resampled weights."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from oracles import dense_laplacian, fit, laplacian_of, normalized, spectral_error
+
+import nx_sparsify_err as se
+from nx_sparsify_err._bootstrap.resampling import Urn
+from nx_sparsify_err._linalg import eigen, lanczos, lane_cg, solver
+from nx_sparsify_err._linalg.crossings import Crossings, CutSets
+from nx_sparsify_err._linalg.lanes import LANES, lane_array
+from nx_sparsify_err._measures import frobenius, functional, operator_norm, regression, spectral
+from nx_sparsify_err._sampling.sample import Sample
+
+ACCURACY = 0.005
+
+
+def spread(G, orders):
+    rng = np.random.default_rng(0)
+    nx.set_edge_attributes(G, {e: 10 ** rng.uniform(-orders, 0) for e in G.edges}, "weight")
+    return G
+
+
+FAMILIES = {
+    "dense": lambda: (nx.gnp_random_graph(300, 0.3, seed=0), "ew", 6000),
+    "power law": lambda: (nx.powerlaw_cluster_graph(300, 8, 0.3, seed=0), "er", 9000),
+    "in pieces": lambda: (nx.gnp_random_graph(300, 0.1, seed=0), "ew", 500),
+    "grid": lambda: (nx.grid_2d_graph(17, 17), "ew", 9000),
+    "wide weights": lambda: (spread(nx.gnp_random_graph(280, 0.1, seed=0), 6), "uniform", 9000),
+    "tiny": lambda: (nx.path_graph(3), "ew", 1000),
+}
+
+
+@pytest.fixture(scope="module", params=FAMILIES)
+def batch(request):
+    """An urn, a batch of its resamples, its dense Laplacian and theirs."""
+    urn = Urn.of(se.sparsify(*FAMILIES[request.param](), errors=(), seed=0).sample)
+    counts = urn.resample(1, 0)
+    resamples = [dense_laplacian(urn.n, urn.u, urn.v, urn.unit * c) for c in counts.T]
+    return urn, counts, dense_laplacian(*urn.edges), resamples
+
+
+def test_frobenius_distance(batch):
+    urn, counts, L, resamples = batch
+    expected = [np.linalg.norm(each - L) for each in resamples]
+    assert frobenius._distances(urn, None, counts, LANES)[0] == pytest.approx(expected)
+    rows = frobenius._batch_moments(urn, L.diagonal().copy(), 1, 99, (0, LANES))
+    assert np.sqrt(rows[:, 0]) == pytest.approx(expected)
+
+
+def test_frobenius_moments_match_an_enumeration_of_all_resamples():
+    u, v, count, unit = [0, 0, 1, 2], [1, 2, 2, 3], np.array([2, 1, 1, 2]), [1.0, 0.5, 1.5, 0.3]
+    urn = Urn.of(Sample(4, 6, u, v, count, unit))
+    L = dense_laplacian(*urn.edges)
+    outcomes = [c for c in itertools.product(range(7), repeat=4) if sum(c) == 6]
+    p = np.array(
+        [720 * np.prod((count / 6) ** c) / math.prod(map(math.factorial, c)) for c in outcomes]
+    )
+    squares = np.array(
+        [((dense_laplacian(4, u, v, urn.unit * c) - L) ** 2).sum() for c in outcomes]
+    )
+    _, mean, deviation = frobenius._batch_moments(urn, L.diagonal().copy(), 0, 0, (0, 1))[0]
+    assert mean == pytest.approx(p @ squares)
+    assert deviation**2 == pytest.approx(p @ (squares - p @ squares) ** 2)
+
+
+def test_operator_distance(batch):
+    urn, counts, L, resamples = batch
+    expected = [np.abs(np.linalg.eigvalsh(each - L)).max() for each in resamples]
+    values = operator_norm._Distance(urn.n, 0)(urn, None, counts, LANES)[0]
+    assert values == pytest.approx(expected, rel=ACCURACY)
+
+
+@pytest.mark.parametrize(("tau", "steps"), [(0.01, 1000), (50, 1000), (1e5, 1000), (50, 1)])
+def test_regression_distance(batch, tau, steps, rng, monkeypatch):
+    monkeypatch.setattr(lane_cg, "_MAX_STEPS", steps)  # One step forces the fallback.
+    urn, counts, L, resamples = batch
+    y = rng.standard_normal(urn.n) + 100
+    distance = regression._Distance(urn, tau)
+    assert distance.fit(urn, y) == pytest.approx(fit(L, y, tau), abs=1e-5)
+    center = y - y.mean()
+    expected = [np.linalg.norm(fit(each, center, tau) - fit(L, center, tau)) for each in resamples]
+    values = distance(urn, distance.fit(urn, y), counts, LANES)[0]
+    assert values == pytest.approx(expected, rel=ACCURACY, abs=1e-12)
+
+
+@pytest.mark.parametrize("dense_nodes", [0, 1000])
+def test_spectral_distance(batch, dense_nodes, monkeypatch):
+    monkeypatch.setattr(spectral, "_DENSE_NODES", dense_nodes)
+    urn, counts, L, resamples = batch
+    values = spectral._errors(urn, spectral._inverse(*urn.edges, 1e-4), 0, counts, 4)
+    expected = [spectral_error(each, L) for each in resamples[:4]]
+    assert values == pytest.approx(expected, rel=ACCURACY, abs=1e-12)
+
+
+@pytest.mark.parametrize("scaled", [False, True])
+def test_eigenvalues_cold_and_warm(batch, scaled):
+    urn, counts, L, resamples = batch
+    k = min(25, urn.n)
+
+    def expected(matrix):
+        return np.linalg.eigvalsh(normalized(matrix) if scaled else matrix)[:k]
+
+    values, vectors = eigen.smallest_eigenpairs(*urn.edges, k, scaled)
+    assert values == pytest.approx(expected(L), rel=1e-7, abs=1e-10)
+    for lane in range(4):
+        warm = eigen.smallest_eigenpairs(*urn.child(counts, lane).edges, k, scaled, vectors)[0]
+        assert warm == pytest.approx(expected(resamples[lane]), rel=ACCURACY, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    "G",
+    [
+        nx.complete_graph(300),
+        nx.cycle_graph(600),
+        nx.hypercube_graph(9),
+        nx.star_graph(400),
+        nx.barbell_graph(60, 300),
+    ],
+    ids=["complete", "cycle", "hypercube", "star", "barbell"],
+)
+def test_repeated_and_tiny_eigenvalues(G):
+    values = eigen.smallest_eigenpairs(*se.as_graph(G)._edges, 8, False)[0]
+    assert values == pytest.approx(np.linalg.eigvalsh(laplacian_of(G))[:8], rel=1e-6, abs=1e-11)
+
+
+def test_functional_gets_the_resampled_laplacians(batch):
+    urn, counts, _, resamples = batch
+    matrix = functional._LaplacianBuilder(urn)(counts[:, 5])
+    np.testing.assert_allclose(matrix.toarray(), resamples[5] * urn.scale)
+    assert matrix.data.all()
+
+
+@pytest.mark.parametrize("share", [0.0, 0.01, 0.5, 0.99])
+@pytest.mark.parametrize("as_lists", [False, True])
+def test_crossing_sums(batch, share, as_lists, rng):
+    urn, counts, _, _ = batch
+    sides = rng.random((70, urn.n)) < share
+    sides[::5] = rng.random((14, urn.n)) < 0.3
+    weights = lane_array(len(urn.u), np.float64)
+    weights[:] = counts * urn.unit[:, None]
+    cuts = CutSets(urn.n, [np.flatnonzero(side) for side in sides] if as_lists else sides)
+    expected = (sides[:, urn.u] != sides[:, urn.v]) @ weights
+    np.testing.assert_allclose(Crossings(cuts, urn.u, urn.v).sums(weights), expected)
+
+
+def test_solver_sees_a_light_bridge_that_the_residual_hides():
+    G = nx.barbell_graph(40, 0)
+    G.edges[39, 40]["weight"] = 1e-10
+    current = np.zeros((80, 1))
+    current[[0, 1, 39, 40], 0] = 1, -1, 1e-5, -1e-5
+    x = solver.LaplacianSolver(*se.as_graph(G)._edges).solve(current, 1e-4)
+    assert x[39, 0] - x[40, 0] == pytest.approx(1e5, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("module", "limits", "measure"),
+    [
+        (eigen, ("_DIAGONAL_STEPS", "_CHOLESKY_STEPS"), se.Eigenvalues(5)),
+        (solver, ("_JACOBI_STEPS", "_CHOLESKY_STEPS"), "spectral"),
+        (lanczos, ("_MAX_STEPS",), "operator"),
+    ],
+)
+def test_a_solver_that_does_not_converge_says_so(module, limits, measure, monkeypatch):
+    H = se.sparsify(nx.grid_2d_graph(35, 35), "ew", 30_000, errors=(), seed=0)
+    for limit in limits:
+        monkeypatch.setattr(module, limit, 3)
+    with pytest.raises(se.ConvergenceError, match="did not"):
+        se.sparsification_error(H, measure, seed=0)
