@@ -2,10 +2,16 @@
 
 import argparse
 import importlib
+import multiprocessing
 import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -59,6 +65,70 @@ def smooth_signal(graph: se.MatrixGraph) -> np.ndarray:
     vectors = scipy.linalg.eigh(graph.laplacian().toarray(), subset_by_index=(0, 19))[1]
     signal = (vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), range(20)])).mean(axis=1)
     return signal + signal.std() * np.random.default_rng(3).standard_normal(len(signal))
+
+
+def mycielski_chunks(order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The edges of a Mycielskian graph, in chunks of about 200,000."""
+    if order == 2:
+        yield np.array([0]), np.array([1])
+        return
+    n = 3 * 2 ** (order - 3) - 1  # the nodes of the graph one order down
+
+    def doubled() -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        for u, v in mycielski_chunks(order - 1):
+            yield from ((u, v), (u, v + n), (v, u + n))
+        yield np.arange(n, 2 * n), np.full(n, 2 * n)
+
+    yield from (
+        doubled() if order > 12 else [tuple(map(np.concatenate, zip(*doubled(), strict=True)))]
+    )
+
+
+def seconds(job: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def median_seconds(*jobs: Callable[[], Any], rounds: int = 5) -> list[float]:
+    """After a warm-up, and in turns, so that a noisy moment falls on all the jobs alike."""
+    for job in jobs:
+        job()
+    return np.median([[seconds(job) for job in jobs] for _ in range(rounds)], axis=0).tolist()
+
+
+def peak_gigabytes() -> float:
+    """This process's largest resident size. Linux only."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
+def _with_peak(job: Callable[..., Any], *args: Any) -> tuple[Any, float]:
+    return job(*args), peak_gigabytes()
+
+
+def isolated(job: Callable[..., Any], *args: Any) -> tuple[Any, float]:
+    """The job's result and its peak memory in GB, from a new process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, job, *args).result()
+
+
+def duration(value: float) -> str:
+    return f"{value * 1e3:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+
+
+def run_sections(description: str | None, sections: dict[str, Any], **options: Any) -> None:
+    """The command line of a benchmark whose sections each take the arguments and yield rows."""
+    arguments = parser(description, **options)
+    arguments.add_argument("--only", nargs="+", choices=sections, default=list(sections))
+    args = arguments.parse_args()
+    warnings.simplefilter("ignore", se.UnreliableEstimateWarning)
+    for name in args.only:
+        rows = sections[name](args)
+        print(table(next(rows), []), end="")
+        for row in rows:
+            print("| " + " | ".join(map(str, row)) + " |", flush=True)
+        print()
 
 
 def table(header: list[str], rows: list[list[object]]) -> str:

@@ -1,7 +1,9 @@
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.linalg  # noqa: F401  Its BLAS must be loaded to be limited.
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 settings.register_profile(
     "quick",
@@ -12,6 +14,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """On a busy machine the dense oracles take minutes where their threads wait for each other."""
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 @pytest.fixture(scope="session")

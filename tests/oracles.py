@@ -74,3 +74,13 @@ def small_graphs(draw, max_nodes=9):
     weight = st.floats(0.01, 100)
     G.add_weighted_edges_from(draw(st.lists(st.tuples(node, node, weight), max_size=25)))
     return G
+
+
+def assert_follows(H, adjacency, scores):
+    """H's draws are multinomial in proportion to the matrix `scores`, and each adds w / (N p)."""
+    sample, p = H.sample, np.triu(scores, 1) / np.triu(scores, 1).sum()
+    drawn, counts = (sample.u, sample.v), np.zeros_like(p)
+    counts[drawn] = sample.count
+    assert counts[p > 0].sum() == sample.N
+    assert_multinomial(counts[p > 0], p[p > 0])
+    np.testing.assert_allclose(sample.unit, adjacency[drawn] / (sample.N * p[drawn]))

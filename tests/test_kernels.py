@@ -11,7 +11,8 @@ from oracles import dense_laplacian, fit, laplacian_of, normalized, spectral_err
 import nx_sparsify_err as se
 from nx_sparsify_err._bootstrap.resampling import Urn
 from nx_sparsify_err._linalg import eigen, lanczos, lane_cg, solver
-from nx_sparsify_err._linalg.crossings import Crossings, CutSets
+from nx_sparsify_err._linalg.crossings import Crossings
+from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array
 from nx_sparsify_err._measures import frobenius, functional, operator_norm, regression, spectral
 from nx_sparsify_err._sampling.sample import Sample
@@ -139,13 +140,15 @@ def test_functional_gets_the_resampled_laplacians(batch):
 @pytest.mark.parametrize("as_lists", [False, True])
 def test_crossing_sums(batch, share, as_lists, rng):
     urn, counts, _, _ = batch
-    sides = rng.random((70, urn.n)) < share
-    sides[::5] = rng.random((14, urn.n)) < 0.3
+    sides = rng.random((300, urn.n)) < share
+    sides[::5] = rng.random((60, urn.n)) < 0.3
     weights = lane_array(len(urn.u), np.float64)
     weights[:] = counts * urn.unit[:, None]
-    cuts = CutSets(urn.n, [np.flatnonzero(side) for side in sides] if as_lists else sides)
+    cuts = CutSets(urn.n, [np.flatnonzero(side) for side in sides] if as_lists else Masks.of(sides))
     expected = (sides[:, urn.u] != sides[:, urn.v]) @ weights
-    np.testing.assert_allclose(Crossings(cuts, urn.u, urn.v).sums(weights), expected)
+    crossings = Crossings(cuts, urn.u, urn.v)
+    np.testing.assert_allclose(crossings.sums(weights), expected)
+    np.testing.assert_allclose(crossings.two_sums(*weights.T[:2]), expected.T[:2])
 
 
 def test_solver_sees_a_light_bridge_that_the_residual_hides():

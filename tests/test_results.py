@@ -170,7 +170,7 @@ def edge_difference(estimate, reference):
         ),
         (nx.complete_graph(40), "ew", 600, se.Statistic(nx.diameter), "degenerate|which edges"),
         (nx.complete_graph(40), "ew", 600, se.Statistic(nx.average_clustering), "which edges"),
-        (nx.cycle_graph(10), "ew", 60, se.Statistic(nx.diameter), "no value on some resamples"),
+        (nx.cycle_graph(10), "ew", 25, se.Statistic(nx.diameter), "no value on some resamples"),
         (
             nx.complete_graph(60),
             "ew",

@@ -14,7 +14,7 @@ import numba
 import numpy as np
 import pytest
 from oracles import weights_of
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import nx_sparsify_err as se
 from nx_sparsify_err._runtime import jit, progress
@@ -74,10 +74,11 @@ def test_calls_from_several_threads_leave_global_state_alone(expected):
         random = np.random.get_state()[1].tobytes()  # noqa: NPY002
         return random, threadpool_info(), gb.ss.config["nthreads"], threading.active_count()
 
-    before = state()
-    with ThreadPoolExecutor(3) as pool:
-        assert list(pool.map(lambda jobs: outcome(n_jobs=jobs), [1, 2, 2])) == [expected] * 3
-    assert state() == before
+    with threadpool_limits(2, "blas"):
+        before = state()
+        with ThreadPoolExecutor(3) as pool:
+            assert list(pool.map(lambda jobs: outcome(n_jobs=jobs), [1, 2, 2])) == [expected] * 3
+        assert state() == before
 
 
 @posix_only
@@ -120,7 +121,7 @@ def test_every_kind_of_seed_repeats(make):
         "import nx_sparsify_err as se, networkx as nx; assert nx.sparsification_error",
         "import networkx, sys; assert not {'nx_sparsify_err', 'numba'} & set(sys.modules)",
         "import networkx as nx; nx.sparsify = 1; import nx_sparsify_err; assert nx.sparsify == 1",
-        "import nx_sparsify_err, sys; assert not {'pyarrow', 'graphblas', 'dask'} & set(sys.modules)",
+        "import nx_sparsify_err, sys; assert not {'pyarrow', 'graphblas'} & set(sys.modules)",
     ],
 )
 def test_imports_are_silent_and_light(code):

@@ -56,4 +56,4 @@ class Plan:
             return self.n_resamples
         if not self.calibrated:
             return PAPER_RESAMPLES
-        return max(usual, math.ceil(_TAIL_RESAMPLES / (1 - self.confidence) - 1e-9) - 1)
+        return max(usual, math.ceil(_TAIL_RESAMPLES * (1 - 1e-9) / (1 - self.confidence)) - 1)

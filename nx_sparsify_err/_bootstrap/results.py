@@ -41,7 +41,7 @@ class Result:
         rank = math.ceil((resamples + (self.method != "paper")) * self.confidence - 1e-9)
         caveats = self._findings
         if rank > resamples:
-            needed = math.ceil(1 / (1 - self.confidence) - 1e-9) - 1
+            needed = math.ceil((1 - 1e-9) / (1 - self.confidence)) - 1
             caveats += (
                 f"{resamples} resamples are too few for a confidence of {self.confidence:g}. "
                 f"Estimate again with n_resamples={needed} or more.",

@@ -1,61 +1,23 @@
-"""Sums over the edges that cross each of many cuts, without the cuts x edges matrix."""
+"""Sums over the edges that cross each of many cuts, without the cuts x edges matrix.
 
-from collections.abc import Sequence
+A cut with few nodes on a side is walked. The others go by the method of the Four Russians: the
+sums of all subsets of a group of edges are tabulated, and each cut then takes one addition for
+the group, at the row that its crossings spell in binary.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
-from .._runtime.threads import checkpoint
+from .._runtime.threads import Workers, checkpoint
+from .cut_sets import CutSets
 from .lanes import LANES, lane_array, like, load, store
 
-_WALK_SHARE = 1 / 25  # of the edges; a cut that touches more is cheaper by table
-_GROUP = 8  # edges that index one table
-_TABLES = 2  # that share a visit to the sums; together they fill the first-level cache
+_GROUP = 6  # edges that index one table
+_TABLES = 4  # that share a visit to the sums; together they fit the first-level cache
 _WORK_PER_CALL = 400_000_000  # cuts x edges between two chances to stop
-
-
-class CutSets:
-    """One side of each cut, as a boolean array of cuts x nodes or as arrays of node positions."""
-
-    def __init__(self, n: int, sides: Array | Sequence[Array]) -> None:
-        """Cuts with few nodes on a side are kept as lists, and the others as columns of bytes."""
-        self.n, self.size = n, len(sides)
-        if isinstance(sides, np.ndarray):
-            sizes = _row_sums(sides.view(np.uint8))
-        else:
-            sizes = np.array([len(side) for side in sides], np.int64)
-        few = max(n * _WALK_SHARE / 2, 1)
-        listed = (np.minimum(sizes, n - sizes) <= few) | (self.size <= 8)
-        self.listed, self.tabled = np.flatnonzero(listed), np.flatnonzero(~listed)
-        flip = sizes > n / 2
-        self.starts = np.append(0, np.cumsum(np.where(flip, n - sizes, sizes)[listed]))
-        if isinstance(sides, np.ndarray):
-            self.members = _list_members(sides.view(np.uint8), self.listed, flip, self.starts[-1])
-            self.columns = np.ascontiguousarray(sides[self.tabled].T).view(np.uint8)
-        else:
-            everyone = np.arange(n)
-            lists = [
-                np.setdiff1d(everyone, sides[c]) if flip[c] else sides[c]
-                for c in self.listed.tolist()
-            ]
-            self.members = np.concatenate([everyone[:0], *lists]).astype(np.int32)
-            self.columns = np.zeros((n, len(self.tabled)), np.uint8)
-            for column, cut in enumerate(self.tabled.tolist()):
-                self.columns[sides[cut], column] = 1
-
-    def crossing_limit(self, node_limit: Array, component: Array) -> Array:
-        """For each cut, a bound on a value of its crossing edges, from a bound at each node.
-
-        It is 0 for a cut that splits no component, since no edge crosses that.
-        """
-        limits, sizes = np.zeros(self.size), np.bincount(component)
-        limits[self.listed] = _listed_limits(
-            self.starts, self.members, node_limit, component, sizes
-        )
-        by_component = np.argsort(component, kind="stable")
-        limits[self.tabled] = _tabled_limits(self.columns, node_limit, component, by_component)
-        return limits
 
 
 class Crossings:
@@ -63,8 +25,18 @@ class Crossings:
 
     def __init__(self, cuts: CutSets, u: Array, v: Array) -> None:
         self.cuts, self.u, self.v = cuts, u, v
+        self.columns = cuts.columns.view(np.uint16) if len(cuts.tabled) else None
         if len(cuts.listed):
-            self.incidence = _incidence(cuts.n, u, v, cuts.members)
+            starts, edge, other = _incidence(cuts.n, u, v, cuts.members)
+            lone = _lone_members(cuts.starts, cuts.members, starts, other)
+            self.paths = cuts.starts, cuts.members, lone, starts, edge, other
+
+    def _parts(self, at_least: int = 1) -> Iterator[slice]:
+        step = max(_WORK_PER_CALL // len(self.cuts.tabled), 1024)
+        step = min(step, -(-len(self.u) // at_least) or 1)
+        for first in range(0, len(self.u), step):
+            checkpoint()
+            yield slice(first, first + step)
 
     def sums(self, weights: Array) -> Array:
         """For each cut, the sum of the rows of the lane array `weights` at its crossing edges."""
@@ -72,78 +44,31 @@ class Crossings:
         total = np.empty((cuts.size, LANES), weights.dtype)
         if len(cuts.listed):
             sums = lane_array(len(cuts.listed), weights.dtype)
-            _walk(cuts.starts, cuts.members, *self.incidence, weights, sums)
+            _walk(self.paths, weights, sums)
             total[cuts.listed] = sums
         if len(cuts.tabled):
             sums = lane_array(len(cuts.tabled), weights.dtype)
             tables = lane_array(_TABLES << _GROUP, weights.dtype)
-            step = max(_WORK_PER_CALL // len(cuts.tabled), 1024)
-            for first in range(0, len(self.u), step):
-                checkpoint()
-                part = slice(first, first + step)
-                _look_up(cuts.columns, self.u[part], self.v[part], weights[part], tables, sums)
+            for part in self._parts():
+                _look_up(self.columns, self.u[part], self.v[part], weights[part], tables, sums)
             total[cuts.tabled] = sums
         return total
 
+    def two_sums(self, first: Array, second: Array, workers: Workers) -> tuple[Array, Array]:
+        """`sums` of just two weights for each edge, which travel as one complex number."""
+        cuts, weights = self.cuts, first + 1j * second
+        total = np.zeros(cuts.size, np.complex128)
+        if len(cuts.listed):
+            total[cuts.listed] = _walk_once(self.paths, weights)
 
-@compiled
-def _row_sums(sides: Array) -> Array:
-    sums = np.empty(len(sides), np.int64)
-    for cut in range(len(sides)):
-        side, total = sides[cut], np.uint32(0)
-        for node in range(len(side)):
-            total = np.uint32(total + side[node])
-        sums[cut] = total
-    return sums
+        def look_up(part: slice) -> Array:
+            sums = np.zeros(len(cuts.tabled), np.complex128)
+            _look_up_once(self.columns, self.u[part], self.v[part], weights[part], sums)
+            return sums
 
-
-@compiled
-def _list_members(sides: Array, listed: Array, flip: Array, size: int) -> Array:
-    members = np.empty(size, np.int32)
-    at = 0
-    for cut in listed:
-        side, outside = sides[cut], np.uint8(flip[cut])
-        for node in range(len(side)):
-            if side[node] != outside:
-                members[at] = node
-                at += 1
-    return members
-
-
-@compiled
-def _listed_limits(
-    starts: Array, members: Array, node_limit: Array, component: Array, sizes: Array
-) -> Array:
-    limits, inside = np.zeros(len(starts) - 1), np.zeros(len(sizes), np.int64)
-    for cut in range(len(limits)):
-        side = members[starts[cut] : starts[cut + 1]]
-        for node in side:
-            inside[component[node]] += 1
-        for node in side:
-            if inside[component[node]] < sizes[component[node]]:
-                limits[cut] = max(limits[cut], node_limit[node])
-        for node in side:
-            inside[component[node]] = 0
-    return limits
-
-
-@compiled
-def _tabled_limits(columns: Array, node_limit: Array, component: Array, order: Array) -> Array:
-    limits = np.zeros(columns.shape[1])
-    first = 0
-    while first < len(order):
-        last, largest = first, 0.0
-        split = np.zeros(len(limits), np.uint8)
-        while last < len(order) and component[order[last]] == component[order[first]]:
-            anchor, other = columns[order[first]], columns[order[last]]
-            for cut in range(len(limits)):
-                split[cut] |= anchor[cut] ^ other[cut]
-            largest = max(largest, node_limit[order[last]])
-            last += 1
-        for cut in range(len(limits)):
-            limits[cut] = max(limits[cut], largest * split[cut])
-        first = last
-    return limits
+        if len(cuts.tabled):
+            total[cuts.tabled] = sum(workers.imap(look_up, self._parts(at_least=4)))
+        return total.real, total.imag
 
 
 @compiled
@@ -166,68 +91,134 @@ def _incidence(n: int, u: Array, v: Array, members: Array) -> tuple[Array, Array
 
 
 @compiled
-def _walk(
-    cut_starts: Array,
-    members: Array,
-    starts: Array,
-    edge: Array,
-    other: Array,
-    weights: Array,
-    sums: Array,
-) -> None:
-    """A node with no neighbour on its own side adds its whole degree, which is summed only once."""
+def _lone_members(cut_starts: Array, members: Array, starts: Array, other: Array) -> Array:
+    """Whether a member has no neighbour on its own side, so that its whole degree crosses."""
+    lone, inside = np.empty(len(members), np.bool_), np.zeros(len(starts) - 1, np.uint8)
+    for cut in range(len(cut_starts) - 1):
+        span = range(cut_starts[cut], cut_starts[cut + 1])
+        for at in span:
+            inside[members[at]] = 1
+        for at in span:
+            neighbours, met = other[starts[members[at]] : starts[members[at] + 1]], np.uint8(0)
+            for k in range(len(neighbours)):
+                met |= inside[neighbours[k]]
+            lone[at] = met == 0
+        for at in span:
+            inside[members[at]] = 0
+    return lone
+
+
+@compiled
+def _walk(paths: tuple[Array, ...], weights: Array, sums: Array) -> None:
+    """Only adds: subtracting inner edges from degrees would lose a light cut in rounding."""
+    cut_starts, members, lone, starts, edge, other = paths
     n = len(starts) - 1
-    degree = np.empty((n, LANES), weights.dtype)
+    degree, outside = np.empty((n, LANES), weights.dtype), np.ones(n, weights.dtype)
     for node in range(n):
         total = like(sums, 0.0)
         for k in range(starts[node], starts[node + 1]):
             total = total + load(weights, edge[k])
         store(degree, node, total)
-    outside = np.ones(n, np.uint8)
     for cut in range(len(sums)):
-        side = members[cut_starts[cut] : cut_starts[cut + 1]]
-        for node in side:
-            outside[node] = 0
+        span = range(cut_starts[cut], cut_starts[cut + 1])
+        for at in span:
+            outside[members[at]] = 0
         total = like(sums, 0.0)
-        for node in side:
-            neighbours = other[starts[node] : starts[node + 1]]
-            leaving = 0
-            for k in range(len(neighbours)):
-                leaving += outside[neighbours[k]]
-            if leaving == len(neighbours):
-                total = total + load(degree, node)
+        for at in span:
+            if lone[at]:
+                total = total + load(degree, members[at])
             else:
-                for k in range(starts[node], starts[node + 1]):
+                for k in range(starts[members[at]], starts[members[at] + 1]):
                     total = total + load(weights, edge[k]) * outside[other[k]]
         store(sums, cut, total)
-        for node in side:
-            outside[node] = 1
+        for at in span:
+            outside[members[at]] = 1
+
+
+@compiled
+def _walk_once(paths: tuple[Array, ...], weights: Array) -> Array:
+    cut_starts, members, lone, starts, edge, other = paths
+    beside = weights[edge]
+    degree = np.empty(len(starts) - 1, weights.dtype)
+    for node in range(len(degree)):
+        degree[node] = beside[starts[node] : starts[node + 1]].sum()
+    sums, last_cut = np.zeros(len(cut_starts) - 1, weights.dtype), np.full(len(degree), -1)
+    for cut in range(len(sums)):
+        span = range(cut_starts[cut], cut_starts[cut + 1])
+        for at in span:
+            last_cut[members[at]] = cut
+        total = 0j
+        for at in span:
+            if lone[at]:
+                total += degree[members[at]]
+            else:
+                for k in range(starts[members[at]], starts[members[at] + 1]):
+                    if last_cut[other[k]] != cut:
+                        total += beside[k]
+        sums[cut] = total
+    return sums
+
+
+@compiled
+def _spell(columns: Array, u: Array, v: Array, first: int, patterns: Array) -> None:
+    """For each table and cut, a byte with a bit for each edge of the group that crosses the cut.
+
+    A row of `patterns` starts as the cuts of each edge in turn, and its bits are then transposed.
+    """
+    width = columns.shape[1] // LANES
+    for table in range(_TABLES):
+        pattern = patterns[table]
+        for bit in range(8):
+            e = first + table * _GROUP + bit
+            a, b = (u[e], v[e]) if bit < _GROUP and e < len(u) else (u[0], u[0])
+            for k in range(width):
+                crosses = load(columns, a * width + k) ^ load(columns, b * width + k)
+                store(pattern, bit * width + k, crosses)
+        for shift, mask in ((1, 0x5555), (2, 0x3333), (4, 0x0F0F)):
+            for block in range(0, 8 * width, 2 * shift * width):
+                for k in range(block, block + shift * width):
+                    low, high = load(pattern, k), load(pattern, k + shift * width)
+                    swapped = ((low >> shift) ^ high) & mask
+                    store(pattern, k, low ^ (swapped << shift))
+                    store(pattern, k + shift * width, high ^ swapped)
 
 
 @compiled
 def _look_up(
     columns: Array, u: Array, v: Array, weights: Array, tables: Array, sums: Array
 ) -> None:
-    """The method of the Four Russians: tabulate the sums of all subsets of eight edges.
-
-    Each cut then takes one addition for the eight, at the row that its crossings spell in binary.
-    """
-    cuts = len(sums)
-    patterns = np.empty((_TABLES, cuts), np.uint8)
+    words = np.empty((_TABLES, 8 * columns.shape[1]), np.uint16)
+    patterns = words.view(np.uint8)
     for first in range(0, len(u), _TABLES * _GROUP):
+        _spell(columns, u, v, first, words)
         for table in range(_TABLES):
-            pattern, base = patterns[table], table << _GROUP
-            pattern[:] = 0
-            start = first + table * _GROUP
-            for bit in range(min(_GROUP, len(u) - start)):
-                weight = load(weights, start + bit)
-                for row in range(base, base + (1 << bit)):
+            for bit in range(_GROUP):
+                e = first + table * _GROUP + bit
+                weight = load(weights, e) if e < len(u) else like(weights, 0.0)
+                for row in range(table << _GROUP, (table << _GROUP) + (1 << bit)):
                     store(tables, row + (1 << bit), load(tables, row) + weight)
-                a, b, mask = columns[u[start + bit]], columns[v[start + bit]], np.uint8(1 << bit)
-                for cut in range(cuts):
-                    pattern[cut] |= mask if a[cut] != b[cut] else np.uint8(0)
-        for cut in range(cuts):
+        for cut in range(len(sums)):
             total = load(sums, cut)
             for table in range(_TABLES):
                 total = total + load(tables, (table << _GROUP) + patterns[table, cut])
             store(sums, cut, total)
+
+
+@compiled
+def _look_up_once(columns: Array, u: Array, v: Array, weights: Array, sums: Array) -> None:
+    tables = np.zeros((_TABLES, 1 << _GROUP), weights.dtype)
+    words = np.empty((_TABLES, 8 * columns.shape[1]), np.uint16)
+    patterns = words.view(np.uint8)
+    for first in range(0, len(u), _TABLES * _GROUP):
+        _spell(columns, u, v, first, words)
+        for table in range(_TABLES):
+            for bit in range(_GROUP):
+                e = first + table * _GROUP + bit
+                weight = weights[e] if e < len(u) else 0j
+                for row in range(1 << bit):
+                    tables[table, row + (1 << bit)] = tables[table, row] + weight
+        for cut in range(len(sums)):
+            total = sums[cut]
+            for table in range(_TABLES):
+                total += tables[table, patterns[table, cut]]
+            sums[cut] = total

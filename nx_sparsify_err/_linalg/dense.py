@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
@@ -29,21 +30,32 @@ def grounded_inverse(n: int, u: Array, v: Array, w: Array, workers: Workers) -> 
     team = workers if len(tiles) > 2 else Workers()
     with blas_threads(1), progress_bar(team.progress, "resistances", len(tiles)) as advance:
         for pivot in tiles:
-            root = np.linalg.inv(np.linalg.cholesky(matrix[pivot, pivot]))
+            inverse = _inverse_from_lower(matrix[pivot, pivot])
             column = np.vstack([matrix[pivot, : pivot.start].T, matrix[pivot.start :, pivot]])
-            half = column @ root.T
             others = [rows for rows in reversed(tiles) if rows != pivot]
-            list(team.imap(partial(_eliminate, matrix, half), others))
-            column = half @ root
-            matrix[pivot, : pivot.start] = column[: pivot.start].T
-            matrix[pivot.stop :, pivot] = column[pivot.stop :]
-            matrix[pivot, pivot] = -root.T @ root
+            list(team.imap(partial(_eliminate, matrix, pivot, column, inverse), others))
+            matrix[pivot, pivot] = -inverse
             advance(1)
     return np.negative(matrix, out=matrix)
 
 
-def _eliminate(matrix: Array, half: Array, rows: slice) -> None:
-    matrix[rows, : rows.stop] -= half[rows] @ half[: rows.stop].T
+def _inverse_from_lower(tile: Array) -> Array:
+    root, failed = lapack.dpotrf(tile, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("The matrix is not positive definite.")
+    lower = lapack.dpotri(root, lower=True, overwrite_c=True)[0]
+    return lower + np.tril(lower, -1).T
+
+
+def _eliminate(matrix: Array, pivot: slice, column: Array, inverse: Array, rows: slice) -> None:
+    """The products add terms of one sign, so the explicit inverse costs no digits."""
+    solved = column[rows] @ inverse
+    for part in (slice(min(pivot.start, rows.stop)), slice(pivot.stop, rows.stop)):
+        matrix[rows, part] -= solved @ column[part].T
+    if rows.start > pivot.start:
+        matrix[rows, pivot] = solved
+    else:
+        matrix[pivot, rows] = solved.T
 
 
 @compiled

@@ -27,7 +27,7 @@ def lane_array(rows: int, dtype: npt.DTypeLike) -> Array:
     """Zeros, aligned so that no row straddles more cache lines than it must."""
     size = rows * LANES * np.dtype(dtype).itemsize
     raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    skip = -raw.__array_interface__["data"][0] % _CACHE_LINE
+    skip = -raw.ctypes.data % _CACHE_LINE
     return raw[skip : skip + size].view(dtype).reshape(rows, LANES)
 
 
@@ -149,6 +149,7 @@ _define(operator.mul, "mul", "fmul")
 _define(operator.truediv, "udiv", "fdiv")
 _define(operator.xor, "xor")
 _define(operator.or_, "or_")
+_define(operator.and_, "and_")
 _define(operator.lshift, "shl")
 _define(operator.rshift, "lshr")
 

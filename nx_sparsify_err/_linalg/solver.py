@@ -1,6 +1,8 @@
 """Solving Laplacian systems for a block of right-hand sides, with a certified error."""
 
 import threading
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,9 @@ from .._runtime.threads import checkpoint
 from . import edges
 from .errors import ConvergenceError
 from .graphblas_ops import multiply, to_graphblas
+from .products import block_product, row_starts
 
+_MATRIX_SPREAD = 1e6  # of the weights; beyond it, rounded degrees leak what a light cut carries
 _JACOBI_STEPS = 60
 _CHOLESKY_STEPS = 500
 
@@ -23,6 +27,13 @@ def _dots(a: Array, b: Array) -> Array:
 
 def _ratio(top: Array, bottom: Array) -> Array:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
+
+
+def _product(n: int, u: Array, v: Array, w: Array) -> Callable[[Array], Array]:
+    if w.max() <= _MATRIX_SPREAD * w.min():
+        return partial(multiply, to_graphblas(edges.laplacian(n, u, v, w)))
+    order = np.argsort(u, kind="stable")
+    return partial(block_product, row_starts(n, u[order]), v[order], w[order])
 
 
 class LaplacianSolver:
@@ -38,7 +49,7 @@ class LaplacianSolver:
 
     def __init__(self, n: int, u: Array, v: Array, w: Array) -> None:
         self._edges = n, u, v, w
-        self._matrix = to_graphblas(edges.laplacian(n, u, v, w))
+        self.multiply = _product(n, u, v, w)
         degree = edges.degrees(n, u, v, w)
         self._inverse_degree = _ratio(np.ones(n), degree)[:, None]
         self._forest = _heavy_forest(n, u, v, w, degree)
@@ -48,9 +59,6 @@ class LaplacianSolver:
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return LaplacianSolver, self._edges
-
-    def multiply(self, block: Array) -> Array:
-        return multiply(self._matrix, block)
 
     def choose_preconditioner(self) -> "LaplacianSolver":
         """Try Jacobi once, so that many later solves need not each find out that it stalls."""

@@ -14,10 +14,12 @@ from .._bootstrap.algorithms import single_bootstrap
 from .._bootstrap.plan import Plan
 from .._bootstrap.resampling import Urn
 from .._bootstrap.results import Intervals
-from .._linalg.crossings import Crossings, CutSets
+from .._linalg.crossings import Crossings
+from .._linalg.cut_sets import CutSets, Masks
 from .._linalg.lanes import lane_array, like, load, store
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
+from .._runtime.threads import Workers
 from .._sampling.sample import Sample
 from .._sources.nodes import Nodes
 from .base import CHEAP_RESAMPLES, Measure, Original
@@ -100,30 +102,28 @@ class Cuts(Measure):
             raise ValueError("cuts is empty; give at least one set of nodes.")
 
     def _arguments(self) -> dict[str, Any]:
-        named = self._labels is not None and dict(zip(self._labels, self._sides, strict=True))
-        return {"cuts": named or self._sides, "name": self.name}
+        sides = self._sides.unpacked() if isinstance(self._sides, Masks) else self._sides
+        named = self._labels is not None and dict(zip(self._labels, sides, strict=True))
+        return {"cuts": named or sides, "name": self.name}
 
     def _check(self, nodes: Nodes) -> None:
         self._positions(nodes)
 
-    def _positions(self, nodes: Nodes) -> Array | list[Array]:
-        if not isinstance(self._sides, np.ndarray):
+    def _positions(self, nodes: Nodes) -> Masks | list[Array]:
+        if not isinstance(self._sides, Masks):
             return [nodes.positions(side, f"cut {i}") for i, side in enumerate(self._sides)]
-        if self._sides.shape[1] != len(nodes):
+        if self._sides.n != len(nodes):
             raise ValueError(
-                f"cuts has shape {self._sides.shape}, and needs one column for each of the "
-                f"graph's {len(nodes):,} nodes."
+                f"cuts has shape {len(self._sides), self._sides.n}, and needs one column for each "
+                f"of the graph's {len(nodes):,} nodes."
             )
         return self._sides
 
     def _estimate(self, sample: Sample, nodes: Nodes, plan: Plan) -> CutIntervals:
         cuts, urn = CutSets(sample.n, self._positions(nodes)), Urn.of(sample)
         crossings = Crossings(cuts, urn.u, urn.v)
-        moments = lane_array(len(urn.u), np.float64)
-        moments[:, 0] = urn.unit * urn.count
-        moments[:, 1] = urn.unit * moments[:, 0]
-        value, second = crossings.sums(moments).T[:2]
-        del moments
+        weight = urn.unit * urn.count
+        value, second = crossings.two_sums(weight, urn.unit * weight, plan.workers)
         variance = second - value**2 / urn.N
         error = np.sqrt(variance * (variance > 1e-12 * second))
         resamples = plan.resamples(CHEAP_RESAMPLES)
@@ -152,13 +152,12 @@ class Cuts(Measure):
         values, step = np.zeros(cuts.size), 2**18
         for u, v, w in original.blocks():
             for part in (slice(first, first + step) for first in range(0, len(u), step)):
-                weights = lane_array(len(w[part]), np.float64)
-                weights[:, 0] = w[part]
-                values += Crossings(cuts, u[part], v[part]).sums(weights)[:, 0]
+                crossings = Crossings(cuts, u[part], v[part])
+                values += crossings.two_sums(w[part], w[part], Workers())[0]
         return values
 
 
-def _sides(cuts: Any) -> Array | list[list[Hashable]]:
+def _sides(cuts: Any) -> Masks | list[list[Hashable]]:
     if sp.issparse(cuts):
         cuts = cuts.toarray()
     if not isinstance(cuts, np.ndarray):
@@ -169,7 +168,7 @@ def _sides(cuts: Any) -> Array | list[list[Hashable]]:
             cuts = np.array(cuts)
     if isinstance(cuts, np.ndarray):
         if cuts.dtype == bool and cuts.ndim in (1, 2):
-            return np.array(np.atleast_2d(cuts), order="C")
+            return Masks.of(np.atleast_2d(cuts))
         if cuts.ndim == 2 and cuts.shape[1] > 2 and np.isin(cuts, (0, 1)).all():
             raise TypeError(
                 "cuts is an array of 0s and 1s, which could be nodes or memberships. "
@@ -225,7 +224,16 @@ def _largest_shift(
 ) -> Array:
     shifts = lane_array(len(urn.u), dtype)
     _fill_shifts(urn.unit, counts, urn.count, shifts)
-    return (np.abs(crossings.sums(shifts)) * inverse_error[:, None]).max(axis=0)[:lanes]
+    return _largest_in_each_lane(crossings.sums(shifts), inverse_error)[:lanes]
+
+
+@compiled
+def _largest_in_each_lane(sums: Array, factor: Array) -> Array:
+    largest = np.zeros(sums.shape[1])
+    for cut in range(len(sums)):
+        for lane in range(len(largest)):
+            largest[lane] = max(largest[lane], abs(sums[cut, lane]) * factor[cut])
+    return largest
 
 
 @compiled

@@ -1,0 +1,120 @@
+import json
+
+import networkx as nx
+import pytest
+from oracles import weights_of
+
+import nx_sparsify_err as se
+from nx_sparsify_err import _inputs
+from nx_sparsify_err._cli import main, run
+
+
+@pytest.fixture
+def command(weighted, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    nx.to_pandas_edgelist(weighted).to_csv("edges.csv", index=False)
+    (tmp_path / "cuts.txt").write_text("0 1 2\n3\n")
+    (tmp_path / "y.csv").write_text("node,y\n" + "".join(f"{i},{i % 3}\n" for i in weighted))
+    (tmp_path / "directed.txt").write_text("1 2 1\n2 1 3\n")
+
+    def command(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_the_demo_sets_estimates_beside_the_truth(command):
+    status, out, err = command("demo --json")
+    errors = json.loads(out)["errors"]
+    assert (status, err, errors["eigenvalues"]["n_clusters"]) == (0, "", 5)
+    for name in ("frobenius", "operator", "regression"):
+        assert 0.3 < errors[name]["true"] / errors[name]["bound"] < 1.3
+
+
+def test_it_gives_the_numbers_of_the_library(command):
+    measures = ["operator", se.Eigenvalues(3), se.Cuts([[0, 1, 2], [3]])]
+    measures.append(se.Regression([i % 3 for i in range(60)], 0.1))
+    H = se.sparsify("edges.csv", "ew", 2000, errors=measures, confidence=0.9, seed=4)
+    line = "run edges.csv -s ew -N 2e3 -e operator,eigenvalues:3 --cuts cuts.txt -c 0.9 --seed 4"
+    status, out, _ = command(f"{line} --regression y.csv --tau 0.1 --json")
+    assert status == 0
+    assert {name: r["relative"] for name, r in json.loads(out)["errors"].items()} == {
+        name: r.relative for name, r in H.errors.items()
+    }
+    assert f"error <= {H.errors['operator'].bound:.4g}" in command(line)[1]
+
+
+@pytest.mark.parametrize("name", ["H.csv", "H.txt.gz", "H.mtx", "H.graphml", "H.parquet", "H.nxs"])
+def test_it_writes_each_format(command, name):
+    assert command(f"run edges.csv -f 0.5 --seed 1 -o {name}")[0] == 0
+    written = se.load(name) if name == "H.nxs" else se.read_graph(name).to_networkx()
+    expected = se.sparsify("edges.csv", fraction=0.5, seed=1)
+    assert weights_of(nx.relabel_nodes(written, int)) == weights_of(expected)
+
+
+def test_a_saved_sample_gives_more_estimates_and_a_plot(command, tmp_path):
+    command("run edges.csv -t 0.3 -o H.nxs --seed 0")
+    (tmp_path / "edges.csv").unlink()
+    status, out, _ = command("error H.nxs -e spectral --cuts cuts.txt --plot H.png --json")
+    errors = json.loads(out)["errors"]
+    assert (status, list(errors)) == (0, ["frobenius", "spectral", "cuts"])
+    assert errors["frobenius"]["relative"] <= 0.3
+    assert (tmp_path / "H.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_large_file_streams_by_itself(command, monkeypatch):
+    monkeypatch.setattr(_inputs, "STREAM_BYTES", 100)
+    monkeypatch.setattr(run, "read_files", None)
+    monkeypatch.setattr(_inputs, "read_files", None)
+    assert command("run edges.csv -N 900 --cuts cuts.txt")[0] == 0
+    assert se.sparsify("edges.csv", "ew", 900, seed=0).sample.N == 900
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run missing.csv", "missing.csv"),
+        ("run edges.csv -s best", "'degree'"),
+        ("run edges.csv -N 0", "whole number"),
+        ("run edges.csv -N 5 -f 0.1", "not allowed"),
+        ("run edges.csv -c 95", "between 0 and 1"),
+        ("run edges.csv -e size", "eigenvalues:K"),
+        ("run edges.csv --weight cost", "--weight"),
+        ("run edges.csv --regression y.csv", "--tau"),
+        ("run edges.csv --cuts y.csv", "line 1"),
+        ("run directed.txt", "--symmetrize"),
+        ("run edges.csv -o edges.csv", "not written over"),
+        ("run edges.csv -o ./sub/../edges.csv", "edges.csv"),
+        ("run edges.csv --cuts cuts.txt -o cuts.txt", "not written over"),
+        ("run edges.csv -o H.xlsx", ".parquet"),
+        ("run edges.csv -o nowhere/H.csv", "no folder"),
+        ("run edges.csv -o H.csv --plot H.doc", ".png"),
+        ("run edges.csv -o H.csv -e none --plot H.png", "needs an estimate"),
+        ("error edges.csv", "not written by save"),
+        ("", "COMMAND"),
+    ],
+)
+def test_a_mistake_gives_one_line_and_changes_nothing(command, tmp_path, line, message):
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    status, out, err = command(line)
+    assert (status != 0, out, err.count("\n")) == (True, "", 1)
+    assert message in err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_an_interrupt_is_one_line(command, monkeypatch):
+    def interrupt(*args, **kwargs):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(run, "sparsify", interrupt)
+    status, _, err = command("run edges.csv -o H.csv")
+    assert (status, err.count("\n")) == (130, 1)
+
+
+def test_version_and_help(command):
+    assert command("--version")[:2] == (0, f"nx-sparsify {se.__version__}\n")
+    assert "--symmetrize" in command("run --help")[1]
