@@ -89,7 +89,8 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(read, way):
 
 
 FORMATS = {
-    "snap.txt": "# Nodes: 3 Edges: 4\n# FromNodeId\tToNodeId\tw\n1\t2\t5\n2\t1\t5\n2\t3\t7\n3\t2\t7",
+    "snap.txt": "# Nodes: 3 Edges: 4\n# FromNodeId\tToNodeId\tw\n"
+    "1\t2\t5\n2\t1\t5\n2\t3\t7\n3\t2\t7",
     "out.konect": "% sym positive\n% 3 3 3\n1 2 2 1247652139\n2 1 3 1247652140\n2 3 7 1247652141\n",
     "a.mtx": "%MatrixMarket matrix coordinate integer symmetric\n% note\n3 3 2\n2 1 5\n3 2 7\n",
     "a.clq": "c a path\np col 3 2\ne 1 2 5\ne 2 3 7\n",

@@ -40,7 +40,8 @@ def outcome(**options):
 
 @pytest.fixture(scope="module")
 def expected():
-    return outcome(n_jobs=1)
+    weights, values = outcome(n_jobs=1)
+    return weights, pytest.approx(values, rel=1e-9)
 
 
 def test_any_number_of_threads_gives_the_same_result(expected):
@@ -51,9 +52,7 @@ def test_any_number_of_threads_gives_the_same_result(expected):
 def test_any_executor_gives_the_same_result(expected, kind):
     spawn = multiprocessing.get_context("spawn")
     with ThreadPoolExecutor(3) if kind == "threads" else ProcessPoolExecutor(2, spawn) as executor:
-        weights, values = outcome(executor=executor)
-    assert weights == expected[0]
-    assert values == pytest.approx(expected[1], rel=1e-9)
+        assert outcome(executor=executor) == expected
 
 
 def test_the_sample_goes_to_each_process_once():

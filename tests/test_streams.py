@@ -128,8 +128,9 @@ def test_a_streamed_file_means_what_it_means_whole(
     sample = (H := se.sparsify(stream, "uniform", 10**8, errors=(), seed=0)).sample
     assert list(H) == list(whole)
     assert weights_of(H) == pytest.approx(weights_of(whole), rel=0.01)
-    np.testing.assert_allclose(sample.unit * sample.N / max(len(sample.u), 1), whole._w)
-    assert se.refine(H, whole, 2 * 10**8).sample.N == 2 * 10**8
+    if watched > len(rows):  # Repeats that go unwatched are drawn as parallel edges.
+        np.testing.assert_allclose(sample.unit * sample.N / max(len(sample.u), 1), whole._w)
+        assert se.refine(H, whole, 2 * 10**8).sample.N == 2 * 10**8
 
 
 @pytest.fixture

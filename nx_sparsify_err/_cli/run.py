@@ -17,7 +17,7 @@ from .._api import sparsification_error, sparsify
 from .._bootstrap.results import UnreliableEstimateWarning
 from .._display import plots, tables
 from .._inputs import open_sampler, should_stream
-from .._runtime.atomic import replacing
+from .._runtime.atomic import destination, replacing
 from .._runtime.threads import Workers
 from .._sampling.schemes import checked_scheme
 from .._sources.files.options import ReadOptions
@@ -80,13 +80,13 @@ def _carry_out(args: argparse.Namespace) -> str:
         else:
             H, notes = _estimate_more(args, options), []
     records = [result.to_dict() for result in H.errors.values()]
+    if args.plot and not records:
+        raise ValueError("--plot needs an estimate to draw.")
     if args.output and args.output.suffix.lower() == SUFFIX:
         save(H, args.output)
     elif args.output:
         write_graph_file(args.output, H._current_nodes(), H.sample._edges[1:])
     if args.plot:
-        if not records:
-            raise ValueError("--plot needs an estimate to draw.")
         with replacing(args.plot) as file:
             plots.figure_of(records).savefig(file, format=args.plot.suffix[1:].lower(), dpi=110)
     records = [r | {"true": truths[r["name"]]} if truths else r for r in records]
@@ -174,12 +174,13 @@ def _check_outputs(args: argparse.Namespace) -> None:
     if args.command != "demo":
         inputs = [*expand(args.input), *filter(None, (args.cuts, args.regression))]
     for output in filter(None, (args.output, args.plot)):
-        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        target = destination(output)
+        if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
             raise ValueError(f"{output} is an input, and is not written over. Choose another name.")
-        folder = output.resolve().parent
+        folder = target.parent
         if not folder.is_dir():
             raise ValueError(f"Cannot write {output}: there is no folder {output.parent}.")
-        if inputs and folder == Path(args.input).resolve():
+        if inputs and folder == destination(args.input):
             raise ValueError(f"{output} would become a part of the input. Write it elsewhere.")
     if args.output and args.output.suffix.lower() != SUFFIX:
         check_writable_format(args.output)

@@ -8,10 +8,15 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 
+def destination(path: Any) -> Path:
+    """The file that `replacing` would write."""
+    return Path(os.path.realpath(Path(path).expanduser()))
+
+
 @contextmanager
 def replacing(path: Any) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it is complete and on the disk."""
-    target = Path(os.path.realpath(Path(path).expanduser()))
+    target = destination(path)
     if target.exists() and not target.is_file():
         raise ValueError(f"Cannot write {path}: it is a folder or device, not a file.")
     draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")

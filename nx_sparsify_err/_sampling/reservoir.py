@@ -6,6 +6,7 @@ for a few more than N hits, and lowered as the total score grows by thinning tho
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,11 @@ class Reservoir:
         self.columns: list[Array] = [
             np.empty(0, dtype) for dtype in (np.int32, np.int32, np.int64, np.float64)
         ]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Arrays that came over the network are views of its buffers, and cannot be resized.
+        vars(self).update(state)
+        self.columns = [column.copy() for column in self._entries]
 
     @property
     def _entries(self) -> list[Array]:

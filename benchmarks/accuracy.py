@@ -1,0 +1,77 @@
+"""How far the fast kernels are from dense linear algebra, on the graphs of speed.py."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from common import run_sections, shared_graph, smooth_signal
+
+import nx_sparsify_err as se
+from nx_sparsify_err._bootstrap.resampling import Urn
+from nx_sparsify_err._linalg.edges import laplacian
+from nx_sparsify_err._linalg.eigen import smallest_eigenpairs
+from nx_sparsify_err._measures import operator_norm, regression
+from nx_sparsify_err._runtime.threads import Workers
+from nx_sparsify_err._sampling.resistances import resistances
+
+REPLICATES, TAU = 16, 0.01
+
+
+def batch(args: Namespace, name: str, scheme: str) -> tuple[Urn, np.ndarray]:
+    H = se.sparsify(shared_graph(args.shared, name), scheme, fraction=0.1, errors=(), seed=0)
+    urn = Urn.of(H.sample)
+    return urn, urn.resample(0, 0)
+
+
+def dense(urn: Urn, count: np.ndarray) -> np.ndarray:
+    return laplacian(urn.n, urn.u, urn.v, urn.unit * count).toarray()
+
+
+def worst(values: Any, exact: Any) -> str:
+    return f"{np.abs(np.divide(values, exact) - 1).max():.3%}"
+
+
+def replicates(args: Namespace) -> Iterator[list[Any]]:
+    yield ["job", "graph", f"largest error in {REPLICATES} replicates"]
+    for name in ("m14", "dimacs"):
+        urn, counts = batch(args, name, "ew")
+        L, y = dense(urn, urn.count), smooth_signal(shared_graph(args.shared, name))
+
+        def fit(matrix: np.ndarray, y: np.ndarray = y, scale: float = urn.scale) -> np.ndarray:
+            return np.linalg.solve(np.eye(len(y)) + TAU * scale * matrix, y)
+
+        norms, changes, start = [], [], fit(L)
+        for count in counts.T:
+            resample = dense(urn, count)
+            norms.append(np.abs(np.linalg.eigvalsh(resample - L)).max())
+            changes.append(np.linalg.norm(fit(resample) - start))
+        ours = operator_norm._Distance(urn.n, 0)(urn, None, counts, REPLICATES)[0]
+        yield ["operator norm", name, worst(ours, norms)]
+        distance = regression._Distance(urn, TAU * urn.scale)
+        ours = distance(urn, distance.fit(urn, y), counts, REPLICATES)[0]
+        yield ["regression", name, worst(ours, changes)]
+    for name in ("mixture", "beans"):
+        urn, counts = batch(args, name, "er")
+        vectors, ours, exact = smallest_eigenpairs(*urn.edges, 15, False)[1], [], []
+        for lane in range(REPLICATES):
+            ours.append(smallest_eigenpairs(*urn.child(counts, lane).edges, 15, False, vectors)[0])
+            exact.append(
+                scipy.linalg.eigvalsh(dense(urn, counts[:, lane]), subset_by_index=(1, 14))
+            )
+        yield ["15 eigenvalues", name, worst(np.array(ours)[:, 1:], exact)]
+
+
+def projections(args: Namespace) -> Iterator[list[Any]]:
+    yield ["graph", "projections k", "relative error (RMS)", "sqrt(2 / k)"]
+    for name in ("migration", "commuting"):
+        graph = shared_graph(args.shared, name)
+        exact = resistances(graph, None, Workers.checked())
+        for k in (12, 48, 192):
+            error = np.sqrt(np.mean((resistances(graph, k, Workers.checked()) / exact - 1) ** 2))
+            yield [name, k, f"{error:.1%}", f"{np.sqrt(2 / k):.1%}"]
+
+
+if __name__ == "__main__":
+    run_sections(__doc__, {f.__name__: f for f in (replicates, projections)})
