@@ -36,9 +36,11 @@ def mycielskian18(args: Namespace) -> Rows:
             for chunk in mycielski_chunks(18):
                 writer.write(pa.table(list(chunk), schema=schema))
         size, ((*ours, scan), peak) = path.stat().st_size, isolated(_from_file, path)
-    yield [f"Mycielskian 18, {size / 1e9:.1f} GB of CSV", "time", "bare scan", "ratio", "peak GB"]
+        whole = median_seconds(partial(csv.read_csv, path), rounds=2)[0]
+    against = f"over `open_csv`, {duration(scan)}", f"over `read_csv`, {duration(whole)}"
+    yield [f"Mycielskian 18, {size / 1e9:.1f} GB of CSV", "time", *against, "peak GB"]
     for name, taken in zip(("sampling", "with the default estimate"), ours, strict=True):
-        yield [name, duration(taken), duration(scan), f"{taken / scan:.2f}", f"{peak:.2f}"]
+        yield [name, duration(taken), f"{taken / scan:.2f}", f"{taken / whole:.2f}", f"{peak:.2f}"]
 
 
 def _from_generator() -> list[list[str]]:

@@ -78,6 +78,13 @@ def test_a_kernel_graph_follows_the_law_in_any_blocks(scheme, monkeypatch):
     assert se.true_error(H, G) == pytest.approx(se.true_error(H, KERNEL))
 
 
+@given(points=st.lists(st.tuples(*[st.floats(-20, 20)] * 2), min_size=2, max_size=40))
+def test_kernel_weights_are_right_down_to_underflow(points):
+    expected = np.exp(-cdist(points, points, "sqeuclidean") / 2) - np.eye(len(points))
+    weights = se.as_graph(se.KernelGraph(points, 1)).adjacency_matrix().toarray()
+    np.testing.assert_allclose(weights, expected, rtol=1e-12, atol=1e-304)
+
+
 def test_aer_on_a_stream_finds_a_bridge_that_its_pilot_misses():
     G = nx.barbell_graph(30, 0)
     G.edges[29, 30]["weight"] = 1e-6

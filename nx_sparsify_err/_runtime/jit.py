@@ -18,3 +18,8 @@ def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]
 def compiled_loosely(function: Callable[..., Any]) -> Callable[..., Any]:
     """`compiled`, and free to reorder sums so that they vectorize."""
     return compiled(function, fastmath={"reassoc", "contract"})
+
+
+def compiled_fused(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`compiled`, with fused multiply-adds and the order of operations kept."""
+    return compiled(function, fastmath={"contract"})

@@ -1,6 +1,7 @@
 """The Gaussian similarity graph of a set of points, computed in blocks and never stored."""
 
 import hashlib
+import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, reduce
 from itertools import pairwise
@@ -8,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from .._linalg.lanes import LANES, like, load, store
 from .._runtime.arrays import Array, read_only
 from .._runtime.checks import positive_number
-from .._runtime.jit import compiled
+from .._runtime.jit import compiled_fused
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Workers, checkpoint
 from .nodes import Nodes
@@ -21,6 +23,8 @@ _BLOCK_PAIRS = 2**15  # A block stays in the cache from its distances to its dra
 _PARTS = 64
 _MIN_PART_PAIRS = 2**21
 _UNDERFLOW = -700.0
+_TAYLOR = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
+_ROUNDER = 1.5 * 2**52  # Adding it leaves the nearest integer in a float's last bits.
 
 
 class KernelGraph:
@@ -67,7 +71,8 @@ class KernelGraph:
 class KernelPasses(Passes):
     def __init__(self, graph: KernelGraph, workers: Workers) -> None:
         self.graph, self.workers = graph, workers
-        self._features = np.ascontiguousarray(graph.points.T)
+        # A row for each feature, in whole vectors, and one more for the last to overhang into.
+        self._features = np.pad(graph.points.T, ((0, 0), (0, LANES + -len(graph) % LANES))).copy()
         self._pairs_before = np.append(0, np.cumsum(np.arange(len(graph) - 1, -1, -1)))
 
     @cached_property
@@ -76,7 +81,7 @@ class KernelPasses(Passes):
 
     @cached_property
     def fingerprint(self) -> int:
-        data = np.append(self._features, self.graph.bandwidth).tobytes()
+        data = np.append(self.graph.points, self.graph.bandwidth).tobytes()
         return int.from_bytes(hashlib.blake2b(data, digest_size=8).digest())
 
     def _split(self, first: int, last: int, pairs: int) -> list[tuple[int, int]]:
@@ -89,11 +94,13 @@ class KernelPasses(Passes):
         for start, stop in self._split(first, last, _BLOCK_PAIRS):
             checkpoint()
             size = self._pairs_before[stop] - self._pairs_before[start]
-            u, v, exponent = _pairs(self._features, 1 / self.graph.bandwidth, start, stop, size)
+            u, v, exponent = _pairs(
+                self._features, len(self.graph), 1 / self.graph.bandwidth, start, stop, size
+            )
             if exponent.min(initial=0) < _UNDERFLOW:
                 kept = exponent >= _UNDERFLOW
                 u, v, exponent = u[kept], v[kept], exponent[kept]
-            yield u, v, np.exp(exponent, out=exponent)
+            yield u, v, _exp(exponent)
 
     def blocks(self) -> Iterator[Block]:
         total = self.graph.number_of_edges()
@@ -117,21 +124,41 @@ class KernelPasses(Passes):
             return reduce(merge, summaries(advance))
 
 
-@compiled
-def _pairs(features: Array, shrink: float, first: int, last: int, size: int) -> tuple[Array, ...]:
+@compiled_fused
+def _pairs(
+    features: Array, n: int, shrink: float, first: int, last: int, size: int
+) -> tuple[Array, ...]:
     """Squared differences, unlike inner products, lose no digits far from the origin."""
-    n = features.shape[1]
-    u, v, exponent = np.empty(size, np.int32), np.empty(size, np.int32), np.zeros(size)
+    stride = features.shape[1] // LANES
+    u, v, exponent = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size + LANES)
     at = 0
     for i in range(first, last):
-        row = slice(at, at + n - 1 - i)
-        sources, targets, total = u[row], v[row], exponent[row]
-        for j in range(len(total)):
+        others = n - 1 - i
+        sources, targets, row = u[at : at + others], v[at : at + others], exponent[at:]
+        for j in range(others):
             sources[j], targets[j] = i, i + 1 + j
-        for feature in features:
-            here, others = feature[i], feature[i + 1 :]
-            for j in range(len(total)):
-                distance = (others[j] - here) * shrink
-                total[j] -= 0.5 * distance * distance
-        at += len(total)
-    return u, v, exponent
+        start = features.reshape(-1)[i + 1 :]
+        for j in range(-(-others // LANES)):
+            total = like(row, 0.0)
+            for f in range(len(features)):
+                distance = (load(start, j + f * stride) - features[f, i]) * shrink
+                total = total + distance * distance
+            store(row, j, total * -0.5)
+        at += others
+    return u, v, exponent[:size]
+
+
+@compiled_fused
+def _exp(x: Array) -> Array:
+    """For x from -700 to 0, to 13 digits. NumPy's is vectorized only where there is AVX-512."""
+    power = np.empty(len(x))
+    for e in range(len(x)):
+        power[e] = x[e] * (1 / math.log(2)) + _ROUNDER
+        rest, total = x[e] - (power[e] - _ROUNDER) * math.log(2), 0.0
+        for coefficient in _TAYLOR:
+            total = total * rest + coefficient
+        x[e] = total
+    bits, power_bits = x.view(np.int64), power.view(np.int64)
+    for e in range(len(x)):
+        bits[e] += power_bits[e] << 52
+    return x
