@@ -194,6 +194,15 @@ def test_an_unreliable_result_says_why(G, scheme, N, measure, caveat):
     assert result.caveats[0] in H.summary()
 
 
+def test_a_functional_may_need_a_connected_graph(weighted):
+    def log_trees(estimate, reference):
+        ours, theirs = (np.linalg.slogdet(L.toarray()[1:, 1:])[1] for L in (estimate, reference))
+        return abs(ours - theirs)
+
+    H = se.sparsify(weighted, "er", 3000, errors=(), seed=0)
+    assert se.sparsification_error(H, log_trees, n_resamples=19, n_inner=4, seed=0).reliable
+
+
 def test_two_of_a_kind_sit_side_by_side(weighted):
     measures = [
         se.Cuts([[0]], name="one"),

@@ -198,7 +198,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise ImportError('--scheduler needs Dask: pip install "nx-sparsify-err[dask]".') from error
+        raise ImportError('--scheduler needs Dask: pip install "dask[distributed]".') from error
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -16,7 +16,7 @@ def matplotlib(module: str) -> Any:
     try:
         return import_module(f"matplotlib.{module}")
     except ImportError as error:
-        raise ImportError('Plots need Matplotlib: pip install "nx-sparsify-err[plot]".') from error
+        raise ImportError("Plots need Matplotlib: pip install matplotlib.") from error
 
 
 def _axes(ax: Any, record: Record, title: str) -> Any:
@@ -75,7 +75,7 @@ def _plot_intervals(record: Record, ax: Any) -> Any:
     kind = "eigenvalue" if eigenvalues else "cut" if "max_cut" in record else "entry"
     ax.set_xlabel(kind if few or eigenvalues else f"{kind}, in order of its value in H")
     ax.set(ylabel="weight" if kind == "cut" else "value", xlim=(0.4, len(x) + 0.6))
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, loc="lower right" if k and 2 * k < len(x) else "best")
     return ax
 
 

@@ -79,7 +79,9 @@ class Functional(BoundMeasure):
         self, urn: Urn, sample: Sample, nodes: Nodes, resamples: int, plan: Plan
     ) -> tuple[Array, float, list[str]]:
         values = double_bootstrap(urn, self._distances, None, resamples, plan, self.name)
-        findings = diagnostics.fell_apart(sample) if self._minds_pieces(urn, values) else []
+        findings = diagnostics.fell_apart(sample)
+        if findings and not self._minds_pieces(urn, values):
+            findings = []
         counts, w = urn.resample(plan.seed, 0)[:, 0], urn.unit * urn.scale
         with_traces = laplacian(urn.n, urn.u, urn.v, w * np.maximum(counts, TRACE_WEIGHT))
         without = laplacian(urn.n, urn.u, urn.v, w * counts)

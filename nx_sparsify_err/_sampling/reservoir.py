@@ -125,7 +125,7 @@ def _thin(
 ) -> int:
     size = 0
     for e in range(len(u)):
-        left = np.int64(rng.random() < keep) if count[e] == 1 else rng.binomial(count[e], keep)
+        left: Any = np.int64(rng.random() < keep) if count[e] == 1 else rng.binomial(count[e], keep)
         u[size], v[size], count[size], ratio[size] = u[e], v[e], left, ratio[e]
         size += left > 0
     return size

@@ -1,0 +1,52 @@
+"""Every example in the docs and the docstrings runs, and their links and names are real."""
+
+import doctest
+import re
+from pathlib import Path
+
+import matplotlib
+import networkx as nx
+import pytest
+
+import nx_sparsify_err as se
+from nx_sparsify_err import _api
+from nx_sparsify_err._cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_EXAMPLES = [page for page in PAGES if "```python" in page.read_text("utf-8")]
+
+
+@pytest.mark.filterwarnings("error::nx_sparsify_err.UnreliableEstimateWarning")
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    names = {}
+    text = page.read_text("utf-8").replace("make_blobs(50_000", "make_blobs(1_500")
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        for command in re.findall(r"(?m)^nx-sparsify (.*)", code):
+            assert main(command.split()) == 0
+    assert isinstance(names["H"], se.SparsifiedGraph)
+
+
+def test_docstring_examples():
+    failed, tried = doctest.testmod(_api, extraglobs={"nx": nx, "se": se})
+    assert (failed, tried > 0) == (0, True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_has_every_public_name():
+    reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    assert [name for name in se.__all__ if f"`{name}" not in reference] == []
