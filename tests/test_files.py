@@ -72,6 +72,9 @@ AS_SAVED = {
     "no header": CLEAN.partition("\n")[2],
     "comments": "# made by a script\n" + CLEAN.replace("2\n", "2\n% a note\n"),
     "title": "Friends of 2020,,\n,,\n" + CLEAN,
+    "units": CLEAN.replace("weight\n", "weight\n,,kg\n"),
+    "a matrix in capitals": ",ZOË,007,na\nZoë,0,1.5,0.25\n007,1.5,0,2\nNA,0.25,2,0\n",
+    "Pajek": '*Vertices 3\n1\xa0"Zoë"\n2 "007"\n3 NA\n*Arcs\n*Edges\n1 2 1.5\n2 3 2\n3 1 .25\n',
     "blank rows": "\n" + CLEAN.replace("\n", "\n\n") + ",,\n",
     "an index": pd.read_csv(io.StringIO(CLEAN), dtype=str, na_filter=False).to_csv(),
     "Gephi": "Source,Target,Type,Id,Label,Weight\nZoë,007,Undirected,0,,1.5\n"
@@ -182,6 +185,7 @@ MATRIX_MARKET = "%%MatrixMarket matrix coordinate real general\n"
         ("1 2 1\n2 3 1\n3 4", "line 3.*truncated"),
         ("a,b,1\nb,c,1\nc,d,1,5\n", "line 3.*delimiter="),
         ("a,b,1\nb,c,1\n,d,1\n", "line 3.*empty"),
+        (",x,y,z\na,0,1,2\nb,1,0,3\nc,2,3,0\n", "line 2.*heads no column"),
         ("1 2 3 4\n2 3 4 5\n", "line 1.*weight="),
         ("1 2 1247652139\n2 3 1247652140\n", "timestamps.*weight=False"),
         ("1\t2\t5,000\n", "decimal="),

@@ -74,7 +74,10 @@ class Head:
                 if distinct and enough and len(names) > 1 + 2 * numeric:
                     values = [x for _, row in self.rows[at + 1 : at + 4] for x in row[1:] if x]
                     mostly = sum(map(is_number, values)) > 0.8 * len(values)
-                    if set(below) <= set(names) and mostly:
+                    repeats = {x.casefold() for x in below} <= {x.casefold() for x in names}
+                    # Under an empty corner, rows that are not just numbered have labels.
+                    labelled = not (cells[0] or named_ends(cells) or is_number(below[0]))
+                    if mostly and (repeats or (labelled and len(below) == len(names))):
                         return at
         return None
 
@@ -178,7 +181,8 @@ def _header(head: Head, options: ReadOptions) -> tuple[list[str] | None, int, li
     if options.header is None:
         data_line = rows[start][0] if start < len(rows) else len(head.lines)
         fitting = [row for row in headings if len(row[1]) >= width and _names_fit(head, row[1])]
-        names = max(fitting + _commented_names(head, data_line), default=None)
+        candidates = fitting + _commented_names(head, data_line)
+        names = max(candidates, key=_likeness_to_a_header, default=None)
     elif headings and len(headings[-1][1]) == width:
         headings.pop()  # header=False makes it an edge
     notes = [
@@ -194,6 +198,12 @@ def _header(head: Head, options: ReadOptions) -> tuple[list[str] | None, int, li
     first = max([line + 1 for line, _ in headings] + [names[0] + 1 if names else 0])
     first = max(first, next(line for line, text in enumerate(head.lines) if text.strip()))
     return (names[1] if names else None), first, notes
+
+
+def _likeness_to_a_header(row: Row) -> tuple[bool, int, int]:
+    """A title may stand above the header, and a row of units below it."""
+    line, cells = row
+    return named_ends(cells) is not None, sum(map(bool, cells)), line
 
 
 def _names_fit(head: Head, cells: list[str]) -> bool:

@@ -90,6 +90,9 @@ def read_matrix_table(path: Path, options: ReadOptions) -> MatrixGraph:
 def _by_column_names(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]:
     """The labels, and the rows in their order and without them."""
     (first, names), *rows = rows
+    spelling = {cells[0].casefold(): cells[0] for _, cells in rows}
+    if len(spelling) == len(rows):  # The header may be in another letter case than the rows.
+        names = [spelling.get(name.casefold(), name) for name in names]
     if not (len(names) == len(rows) and set(names) == {cells[0] for _, cells in rows}):
         names = names[1:]  # the corner cell
     name, count = Counter(names).most_common(1)[0] if names else ("", 0)

@@ -120,7 +120,9 @@ def _regular_pajek(path: Path, text: str, options: ReadOptions) -> str:
         if not numbered or (section in ("*edges", "*arcs") and len(ends) < 2):
             raise fault(path, line, f"{row.strip()[:60]!r} does not name nodes from 1 to {n:,}.")
         if section == "*vertices":
-            vertices[int(cells[0])] = row.strip() if cells[1:] else f"{cells[0]} {cells[0]}"
+            vertices[int(cells[0])] = " ".join(
+                re.findall(r'"[^"]*"|\S+', row) if cells[1:] else cells * 2
+            )
         elif section.endswith("list"):
             arcs += [f"{cells[0]} {target}" for target in cells[1:]]
         else:
