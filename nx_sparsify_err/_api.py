@@ -280,8 +280,8 @@ def refine(
 def true_error(H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius") -> Any:
     """The exact error of H, or for intervals the array of exact values in G.
 
-    This needs G, and is meant for checking. For a stream, "frobenius" and `Cuts` take passes
-    over it, and the other measures read it into memory.
+    `measure` may be a key of ``H.errors``. This needs G, and is meant for checking. For a stream,
+    "frobenius" and `Cuts` take passes over it, and the other measures read it into memory.
 
     Examples
     --------
@@ -290,7 +290,8 @@ def true_error(H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius") -
     0.0
     """
     require_sample(H)
-    checked, nodes = as_measure(measure), H._current_nodes()
+    request = H._recipe.requests.get(measure) if isinstance(measure, str) else None
+    checked, nodes = (request and request.measure) or as_measure(measure), H._current_nodes()
     checked._check(nodes)
     truth: float | Array = checked._truth(
         H.sample, nodes, reopen_sampler(H, G, "ew", configured_workers())

@@ -75,6 +75,7 @@ AS_SAVED = {
     "units": CLEAN.replace("weight\n", "weight\n,,kg\n"),
     "a matrix in capitals": ",ZOË,007,na\nZoë,0,1.5,0.25\n007,1.5,0,2\nNA,0.25,2,0\n",
     "Pajek": '*Vertices 3\n1\xa0"Zoë"\n2 "007"\n3 NA\n*Arcs\n*Edges\n1 2 1.5\n2 3 2\n3 1 .25\n',
+    "R's write.table": '"a" "b" "n"\n"1" "Zoë" "007" 1.5\n"2" "007" "NA" 2\n"3" "NA" "Zoë" 0.25\n',
     "blank rows": "\n" + CLEAN.replace("\n", "\n\n") + ",,\n",
     "an index": pd.read_csv(io.StringIO(CLEAN), dtype=str, na_filter=False).to_csv(),
     "Gephi": "Source,Target,Type,Id,Label,Weight\nZoë,007,Undirected,0,,1.5\n"
@@ -162,6 +163,8 @@ def test_the_reader_tells_what_it_decided(read):
         ("ł,b\n".encode("cp1250"), {"encoding": "cp1250"}, {"łb": 1}),
         ("1 2\n", {"labels": "text"}, {"12": 1}),
         ("0 5\n5 0\n", {"format": "matrix"}, {(0, 1): 5}),
+        ("0,1,0,0\n1,0,1,0\n0,1,0,0\n0,0,0,0", {"format": "matrix"}, {(0, 1): 1, (1, 2): 1}),
+        (",0,1,2\n0,1,2,5\n1,2,3,3\n2,2,3,3\n3,2,3,1\n", {}, PATH),
         ("7,1\n007,1\n", {}, {("7", "1"): 1, ("007", "1"): 1}),
         ("7,1\n+7,1\n", {}, {("7", "1"): 1, ("+7", "1"): 1}),
         ('"Smith, J",b,2\nb,c,1\n', {}, {("Smith, J", "b"): 2, "bc": 1}),
@@ -186,6 +189,9 @@ MATRIX_MARKET = "%%MatrixMarket matrix coordinate real general\n"
         ("a,b,1\nb,c,1\nc,d,1,5\n", "line 3.*delimiter="),
         ("a,b,1\nb,c,1\n,d,1\n", "line 3.*empty"),
         (",x,y,z\na,0,1,2\nb,1,0,3\nc,2,3,0\n", "line 2.*heads no column"),
+        ("id,a,b\n1,5,6\n2,6,7\n", "line 1.*number the rows.*source="),
+        ("from to\n" + "".join(f"{i} 5 6\n" for i in range(1, 12)), "number the rows"),
+        ("from,to\n1,2\nfrom,to\n2,3\n", "line 3.*header repeats"),
         ("1 2 3 4\n2 3 4 5\n", "line 1.*weight="),
         ("1 2 1247652139\n2 3 1247652140\n", "timestamps.*weight=False"),
         ("1\t2\t5,000\n", "decimal="),
@@ -225,6 +231,19 @@ def test_data_frames(convert):
     assert weights_of(se.as_graph(frame, weight=None)) == edges({(1, 2): 1, (2, 3): 1})
     with pytest.raises(ValueError, match="missing end"):
         se.as_graph(convert({"source": [1, None], "target": [2, 3]}))
+
+
+def test_the_ends_may_be_a_frames_index():
+    frame = pd.DataFrame({"source": [1, 2, 2], "target": [2, 3, 3], "weight": [5, 3, 4], "n": 1})
+    for indexed in (frame.groupby(["source", "target"]).sum(), frame.set_index("source")):
+        assert weights_of(se.as_graph(indexed)) == edges(PATH)
+
+
+def test_one_node_under_two_spellings_is_pointed_out(read):
+    with pytest.warns(UserWarning, match=r"'2' and '2\.0'"):
+        read("1,2.0\n2,3.0\n")
+    with pytest.warns(UserWarning, match="'2' and 2"):
+        se.as_graph(pd.DataFrame({"source": [1, 2], "target": ["2", "3"]}))
 
 
 AWKWARD = ["=1+1", "@SUM(A1)", "-2", "007", "NA", "#tag", "a,b", 'say "hi"', " x", "'q", "", "日本"]

@@ -3,6 +3,7 @@ import json
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from oracles import (
     dense_laplacian,
@@ -201,6 +202,32 @@ def test_a_functional_may_need_a_connected_graph(weighted):
 
     H = se.sparsify(weighted, "er", 3000, errors=(), seed=0)
     assert se.sparsification_error(H, log_trees, n_resamples=19, n_inner=4, seed=0).reliable
+
+
+def test_every_way_to_write_a_cut_means_the_same_nodes():
+    G = nx.karate_club_graph()
+    H, officers = se.sparsify(G, errors=()), pd.Series(dict(G.nodes(data="club"))) == "Officer"
+    by_node = [officers[::-1], dict(officers), pd.Series(officers.index[officers])]
+    for side in [*by_node, officers.to_numpy(), tuple(officers.to_numpy())]:
+        assert se.true_error(H, G, se.Cuts([side])).tolist() == [25]
+    for sides in ([officers.astype(int)], [{0: 1, 1: 0}], [officers.to_numpy(), {1}]):
+        with pytest.raises(TypeError, match="Cut 0"):
+            se.Cuts(sides)
+
+
+def test_a_series_keeps_its_labels_and_a_stored_measure_its_name(weighted):
+    degrees = se.Statistic(lambda G: pd.Series(dict(G.degree(weight="weight"))).sort_values())
+    H = se.sparsify(weighted, "er", 3000, errors=degrees, seed=0)
+    expected = [weighted.degree(node, "weight") for node in H.errors["statistic"].labels]
+    assert se.true_error(H, weighted, "statistic") == pytest.approx(expected)
+
+
+def test_likely_slips_are_pointed_out(weighted):
+    for function in (nx.pagerank, lambda graph: 1):
+        with pytest.raises(TypeError, match=r"Statistic\(f\)"):
+            se.sparsify(weighted, errors=function)
+    with pytest.warns(UserWarning, match="No edge has the attribute 'wieght'"):
+        se.sparsify(weighted, weight="wieght")
 
 
 def test_two_of_a_kind_sit_side_by_side(weighted):

@@ -1,12 +1,11 @@
 """Simultaneous intervals for the weights of cuts: the paper's Algorithm 2."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.special import gammainccinv, gammaincinv, ndtr
 
 from .._bootstrap import diagnostics
@@ -23,6 +22,7 @@ from .._runtime.threads import Workers
 from .._sampling.sample import Sample
 from .._sources.nodes import Nodes
 from .base import CHEAP_RESAMPLES, Measure, Original
+from .cut_sides import sides_of
 
 _NORMAL_DRAWS = 100  # across a cut, for the paper's symmetric intervals to hold
 _FLOAT32_SPREAD = 1e25
@@ -97,7 +97,7 @@ class Cuts(Measure):
     def __init__(self, cuts: Any, *, name: str | None = None) -> None:
         super().__init__(name, "cuts")
         self._labels = tuple(cuts) if isinstance(cuts, Mapping) else None
-        self._sides = _sides(cuts.values() if isinstance(cuts, Mapping) else cuts)
+        self._sides = sides_of(cuts.values() if isinstance(cuts, Mapping) else cuts)
         if not len(self._sides):
             raise ValueError("cuts is empty; give at least one set of nodes.")
 
@@ -155,39 +155,6 @@ class Cuts(Measure):
                 crossings = Crossings(cuts, u[part], v[part])
                 values += crossings.two_sums(w[part], w[part], Workers())[0]
         return values
-
-
-def _sides(cuts: Any) -> Masks | list[list[Hashable]]:
-    if sp.issparse(cuts):
-        cuts = cuts.toarray()
-    if not isinstance(cuts, np.ndarray):
-        if isinstance(cuts, str) or not isinstance(cuts, Iterable):
-            raise TypeError(f"cuts must be a list of node sets or a boolean array, not {cuts!r}.")
-        cuts = list(cuts)
-        if cuts and all(map(_is_mask, cuts)):
-            cuts = np.array(cuts)
-    if isinstance(cuts, np.ndarray):
-        if cuts.dtype == bool and cuts.ndim in (1, 2):
-            return Masks.of(np.atleast_2d(cuts))
-        if cuts.ndim == 2 and cuts.shape[1] > 2 and np.isin(cuts, (0, 1)).all():
-            raise TypeError(
-                "cuts is an array of 0s and 1s, which could be nodes or memberships. "
-                "For memberships pass cuts.astype(bool)."
-            )
-        cuts = cuts.tolist()
-    for i, side in enumerate(cuts):
-        if isinstance(side, str | bytes) or not isinstance(side, Iterable):
-            raise TypeError(
-                f"Each cut must be a set of nodes, and cut {i} is {side!r}. "
-                "For a single cut write Cuts([nodes])."
-            )
-    return [list(dict.fromkeys(side)) for side in cuts]
-
-
-def _is_mask(side: Any) -> bool:
-    if isinstance(side, np.ndarray):
-        return side.dtype == bool
-    return isinstance(side, list) and len(side) > 2 and all(type(x) is bool for x in side)
 
 
 def _unseen_unit(cuts: CutSets, sample: Sample) -> Array:

@@ -1,5 +1,6 @@
 """The user's own error functional of two Laplacians."""
 
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any
@@ -31,6 +32,14 @@ def function_name(function: Any, what: str) -> str:
     return what.lower() if name == "<lambda>" else name
 
 
+def _takes_a_graph(function: Any) -> bool:
+    try:
+        names = [str(p) for p in inspect.signature(function).parameters.values()]
+    except (TypeError, ValueError):  # Some compiled functions do not say.
+        return False
+    return (names[:1] == ["G"] and names[1:2] != ["H"]) or (len(names) == 1 and names[0][0] != "*")
+
+
 class Functional(BoundMeasure):
     """An error of your own: ``psi(L_hat, L)`` of two Laplacians given as SciPy CSR arrays.
 
@@ -48,6 +57,11 @@ class Functional(BoundMeasure):
 
     def __init__(self, psi: Psi, *, name: str | None = None, size: float | None = None) -> None:
         super().__init__(name, function_name(psi, "Functional"))
+        if _takes_a_graph(psi):
+            raise TypeError(
+                f"{self.name!r} is not a function psi(L_hat, L) of two matrices. For a function "
+                "of a graph, use Statistic(f)."
+            )
         self.psi = psi
         self.size = None if size is None else positive_number("size", size)
 

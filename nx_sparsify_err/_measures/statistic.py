@@ -16,6 +16,7 @@ from .._bootstrap.results import Intervals
 from .._runtime.arrays import Array
 from .._runtime.threads import checkpoint
 from .._sampling.sample import Sample
+from .._sources.convert import comes_from
 from .._sources.nodes import Nodes
 from .base import COSTLY_RESAMPLES, Measure, Original
 from .functional import TRACE_WEIGHT, function_name
@@ -188,4 +189,5 @@ class _Evaluation:
 
 
 def _plain(outcome: Any) -> Any:
-    return dict(outcome) if isinstance(outcome, nx.reportviews.DiDegreeView) else outcome
+    series = comes_from(outcome, "pandas") and getattr(outcome, "ndim", 0) == 1
+    return dict(outcome) if series or isinstance(outcome, nx.reportviews.DiDegreeView) else outcome

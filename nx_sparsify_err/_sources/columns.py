@@ -35,6 +35,11 @@ _END_NAMES = [
         "start end",
         "parent child",
         "ego alter",
+        "user friend",
+        "person friend",
+        "follower followee",
+        "employee manager",
+        "citing cited",
     ]
 ]
 _WEIGHT_NAMES = "weight,weights,edgeweight,combinedscore,w,conductance,strength,count,value"
@@ -64,7 +69,10 @@ class Columns:
             return f"column {column}" if names is None else repr(names[column])
 
         weight = "every weight is 1" if self.weight is None else f"weights from {name(self.weight)}"
-        return f"Edges run from {name(self.source)} to {name(self.target)}; {weight}."
+        text = f"Edges run from {name(self.source)} to {name(self.target)}; {weight}."
+        used = (self.source, self.target, self.weight)
+        unused = [name(c) for c, x in enumerate(names or ()) if c not in used and x != ""]
+        return text + f" Not used: {', '.join(unused)}." * bool(unused)
 
 
 def choose_columns(
@@ -79,6 +87,8 @@ def choose_columns(
         and width > 2
         and re.fullmatch(r"|unnamed0|index", _plain(names[0])) is not None
     )
+    if names and source is None and target is None:
+        _refuse_doubtful_first_column(names)
     guess = (names and named_ends(names)) or (skip, skip + 1)
     ends = [
         default if given is None else _find(option, given, names, width)
@@ -93,6 +103,16 @@ def choose_columns(
     if len({*ends, chosen}) < 3:
         raise ValueError("source=, target= and weight= must name three different columns.")
     return Columns(ends[0], ends[1], chosen)
+
+
+def _refuse_doubtful_first_column(names: Sequence[Any]) -> None:
+    numbering = re.fullmatch(r"(edge|row)?(id|no|nr)|edge|row", _plain(names[0]))
+    plain = len(names) == 2 or named_ends(names) or _plain(names[2]) in _WEIGHT_NAMES.split(",")
+    if numbering and not plain:
+        raise ValueError(
+            f"the column {names[0]!r} may number the rows or hold nodes. Choose the ends with "
+            "source= and target=, or call their columns so."
+        )
 
 
 def _find(option: str, given: Any, names: Sequence[Any] | None, width: int) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._linalg.graphblas_ops import from_graphblas
+from .._runtime.notices import warn
 from . import assemble
 from .listing import EdgeListing, require_undirected
 from .matrix_graph import MatrixGraph
@@ -24,7 +25,11 @@ def convert(G: Any, weight: Hashable | None, symmetrize: str | None) -> MatrixGr
     if isinstance(G, MatrixGraph):
         graph = G
     elif isinstance(G, nx.Graph):
-        return EdgeListing(G, [weight]).graph(weight, symmetrize)
+        graph = EdgeListing(G, [weight]).graph(weight, symmetrize)
+        named = weight not in (None, "weight") and graph.number_of_edges()
+        if named and not any(weight in data for *_, data in G.edges(data=True)):
+            warn(f"No edge has the attribute {weight!r}, so every weight is 1.")
+        return graph
     elif comes_from(G, "graphblas_algorithms"):
         require_undirected(G.is_directed(), symmetrize)
         labels = [G.id_to_key[i] for i in range(len(G))]

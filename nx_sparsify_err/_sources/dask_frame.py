@@ -20,7 +20,7 @@ from .nodes import Nodes
 from .pairs import edges_only, merged_block
 from .partitioned import Passes, Value, Visit, changed_between_passes
 from .rows import Block, Labeler, rows_of
-from .tables import frame_columns, frame_rows
+from .tables import frame_columns, frame_rows, without_ends_in_index
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class DaskPasses(Passes):
         self, frame: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
     ) -> None:
         options = ReadOptions.for_call(weight, symmetrize)
+        frame = without_ends_in_index(frame)
         self._frame, self._symmetrize = frame, symmetrize
         self.workers, self.read_with = workers, options.read_with
         try:
@@ -213,8 +214,7 @@ def _positions(shared: _Box, frame: Any, number: int) -> Any:
 
 def _merge_rows(shared: _Box, frame: Any) -> Any:
     reader, symmetrize = shared.value
-    frame = frame.sort_values(
-        ["u", "v", "w"]
-    )  # A shuffle's order varies, and a sum's last bit with it.
+    # A shuffle's order varies, and a sum's last bit with it.
+    frame = frame.sort_values(["u", "v", "w"])
     block = frame["u"].to_numpy(), frame["v"].to_numpy(), frame["w"].to_numpy()
     return _as_frame(merged_block(reader.nodes, block, symmetrize))

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
+from .._runtime.notices import warn
 from .._runtime.threads import Workers
 from .assemble import checked_weights
 from .nodes import MAX_NODES, Nodes
@@ -187,6 +188,7 @@ class Labeler:
         if self.fixed is not None:
             return self.fixed, position
         if not self._all_integers:
+            _warn_of_twins(self._positions or {})
             return Nodes(list(self._positions or ())), position
         order = np.argsort(self.keys[: self.size])
         position[order] = position.copy()
@@ -194,6 +196,18 @@ class Labeler:
         dense = not self.size or labels[-1] - labels[0] == self.size - 1
         first = int(labels[0]) if self.size else 0
         return Nodes(range(first, first + self.size) if dense else labels.tolist()), position
+
+
+def _warn_of_twins(labels: dict[Hashable, int]) -> None:
+    """Such as "1" and "1.0", which pandas writes where one column has held a NaN."""
+    for label in labels:
+        twin = label.removesuffix(".0") if isinstance(label, str) else str(label)
+        if twin != label and twin in labels and twin.lstrip("-").isdigit():
+            warn(
+                f"The labels {twin!r} and {label!r} are read as two nodes. If they are one, "
+                "give both columns the same type."
+            )
+            return
 
 
 class _LabelsOf(Sequence[Any]):

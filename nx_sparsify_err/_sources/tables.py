@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._runtime.threads import Workers
-from .columns import Columns, choose_columns
+from .columns import Columns, choose_columns, named_ends
 from .files.options import ReadOptions, fault
 from .rows import Rows, rows_of
 
@@ -27,6 +27,13 @@ def frame_columns(frame: Any, options: ReadOptions) -> tuple[Columns, str]:
     return columns, columns.describe(names)
 
 
+def without_ends_in_index(frame: Any) -> Any:
+    """A pandas or Dask DataFrame whose ends are columns, also if a groupby made them its index."""
+    levels = list(getattr(frame.index, "names", [frame.index.name]))
+    in_index = len(levels) > 1 or named_ends(levels + list(frame.columns))
+    return frame.reset_index() if in_index and not named_ends(list(frame.columns)) else frame
+
+
 def frame_rows(frame: Any, columns: Columns, origin: str) -> Rows:
     def column(at: int) -> Any:
         return frame.iloc[:, at] if hasattr(frame, "iloc") else frame.column(at)
@@ -44,7 +51,9 @@ class FrameSource:
     undirected = False
 
     def __post_init__(self) -> None:
-        if not hasattr(self.frame, "iloc"):
+        if hasattr(self.frame, "iloc"):
+            self.frame = without_ends_in_index(self.frame)
+        else:
             import pyarrow as pa
 
             self.frame = pa.table(self.frame)

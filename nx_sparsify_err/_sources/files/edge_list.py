@@ -148,11 +148,8 @@ class EdgeListFile:
             widest = max(int(np.abs(end).max(initial=0)) for end in (rows.source, rows.target))
             return rows if INTEGER.fullmatch(str(widest)) else None
         labels: Any = rows.dictionary
-        return (
-            rows
-            if all(x and x == x.strip() and '"' not in x and "\n" not in x for x in labels)
-            else None
-        )
+        plain = all(x and x == x.strip() and '"' not in x and "\n" not in x for x in labels)
+        return rows if plain and not (layout.names and {*layout.names} <= {*labels}) else None
 
     def _row_by_row(self, text: str) -> Rows:
         layout, columns = self.layout, self.layout.columns
@@ -162,8 +159,12 @@ class EdgeListFile:
             if comment:
                 self._refuse_commented_edge(line, cells)
                 continue
-            if not (needed if layout.ragged else layout.width) <= len(cells) <= layout.width:
+            if not (needed if layout.names else layout.width) <= len(cells) <= layout.width:
                 raise _LineError(line, self._wrong_width(cells))
+            if cells == layout.names:
+                raise _LineError(
+                    line, "the header repeats. Remove it, or pass the parts as a list."
+                )
             if not (cells[columns.source] and cells[columns.target]):
                 raise _LineError(line, "an end of the edge is empty.")
             if not layout.guarded and "\n" in cells[columns.source] + cells[columns.target]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..columns import Columns, choose_columns, named_ends
@@ -70,6 +70,7 @@ class Head:
             for names in (cells[1:], cells):
                 numeric = bool(cells[0]) and all(map(is_number, cells))
                 distinct = len(set(below)) == len(below) and len(below) <= len(names)
+                distinct &= not numeric or len(set(names)) == len(names)
                 enough = len(below) == len(names) or (len(below) >= 2 and len(names) > 3)
                 if distinct and enough and len(names) > 1 + 2 * numeric:
                     values = [x for _, row in self.rows[at + 1 : at + 4] for x in row[1:] if x]
@@ -91,7 +92,7 @@ class Layout:
     comments: str
     first_line: int  # from 0
     width: int
-    ragged: bool  # A header says what the columns are, so rows may leave the last ones out.
+    names: list[str] | None  # Under a header, rows may leave their last cells out.
     columns: Columns
     attribute: str | None  # the weight's key, where the third cell is a dict as NetworkX writes it
     guarded: bool  # written by `write_graph_file`, with apostrophes before some labels
@@ -105,6 +106,7 @@ def edge_list_layout(path: Path, head: Head, options: ReadOptions) -> Layout:
         line = head.rows[0][0] + 1 if head.rows else None
         hint = " Name the separator with delimiter=." if head.rows else ""
         raise fault(path, line, f"there are no edges, which take two cells in a row.{hint}")
+    head = _with_corner_cell(path, head, options)
     names, first, notes = _header(head, options)
     data = [(line, cells) for line, cells in head.rows if line >= first]
     width = len(names) if names else head.width
@@ -141,7 +143,7 @@ def edge_list_layout(path: Path, head: Head, options: ReadOptions) -> Layout:
         head.comments,
         first,
         width,
-        names is not None,
+        names,
         columns,
         attribute,
         names == OWN_HEADER,
@@ -149,6 +151,25 @@ def edge_list_layout(path: Path, head: Head, options: ReadOptions) -> Layout:
         kind == "sym",
         tuple(notes),
     )
+
+
+def _with_corner_cell(path: Path, head: Head, options: ReadOptions) -> Head:
+    """R's write.table numbers the rows, in quotes, and gives that column no heading."""
+    (line, names), *rows = head.rows
+    if options.header is False or len(names) != head.width - 1 or len(names) < 2 or not rows:
+        return head
+    numbers = [cells[0] for _, cells in rows]
+    if len(set(numbers)) < len(numbers) or not all(map(str.isdecimal, numbers)):
+        return head
+    if all(head.lines[at].startswith('"') for at, _ in head.rows):
+        return replace(head, rows=[(line, ["", *names]), *rows])
+    if named_ends(names) and len(rows) > 9 and numbers == [str(i + 1) for i in range(len(rows))]:
+        problem = (
+            "the header is one cell short, and column 0 may number the rows. Pass skip_rows=1, "
+            "and choose the ends with source= and target=."
+        )
+        raise fault(path, line + 1, problem)
+    return head
 
 
 def _refuse_doubtful_weights(cells: list[str], decimal: str, width: int, columns: Columns) -> None:
@@ -227,7 +248,7 @@ def _is_heading(head: Head, at: int) -> bool:
     cells, below = head.rows[at][1], [cells for _, cells in head.rows[at + 1 :]]
     filled = [cell for cell in cells if cell]
     if all(map(is_number, filled)):
-        return False
+        return cells == ["", *map(str, range(head.width - 1))]  # pandas, without column names
     labels = {label for row in below for label in row[:2]}
     if named_ends(cells) and not (set(filled) & labels and cells not in below):
         return not any(map(is_number, filled))

@@ -73,7 +73,8 @@ def read_matrix_table(path: Path, options: ReadOptions) -> MatrixGraph:
         written = len(cells) + lines[line].rstrip(" ").endswith(head.delimiter) * len(nodes)
         if len(cells) > len(nodes) or written < len(nodes):
             problem = (
-                f"the row has {len(cells):,} entries, and the matrix has {len(nodes):,} nodes."
+                f"the row has {len(cells):,} entries, and the matrix has {len(nodes):,} nodes. "
+                "Pass over a row of headings with skip_rows=."
             )
             raise fault(path, line + 1, problem)
         for column, cell in enumerate(cells):
