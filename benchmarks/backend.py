@@ -11,6 +11,8 @@ from common import median_seconds, run_sections
 from nx_sparsify_err._backend.interface import BackendInterface
 
 SIZES = (50, 200, 1000)
+# NetworkX's default method takes minutes on the largest graph.
+FASTEST = ("weight", False, 1e-8, "lobpcg", 0)
 
 
 def calls(n: int) -> dict[str, tuple[Any, ...]]:
@@ -19,8 +21,8 @@ def calls(n: int) -> dict[str, tuple[Any, ...]]:
         "cut_size": (set(range(n // 2)),),
         "resistance_distance": (0, n - 1),
         "effective_graph_resistance": (),
-        "algebraic_connectivity": (),
-        "fiedler_vector": (),
+        "algebraic_connectivity": FASTEST,
+        "fiedler_vector": FASTEST,
     }
 
 

@@ -133,7 +133,8 @@ def test_declining_gives_a_reason():
     )
     assert "positive" in BackendInterface.can_run("resistance_distance", (G,), {"weight": "absent"})
     assert "faster" in BackendInterface.should_run("laplacian_matrix", (nx.path_graph(5),), {})
-    assert "faster" in BackendInterface.should_run("cut_size", (G, range(150)), {})
+    assert "faster" in BackendInterface.should_run("cut_size", (G, range(60)), {})
+    assert BackendInterface.should_run("cut_size", (G, range(150)), {}) is True
     assert BackendInterface.should_run("fiedler_vector", (G,), {}) is True
 
 

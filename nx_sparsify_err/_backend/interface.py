@@ -17,6 +17,7 @@ from .converted import ConvertedGraph
 _OWN = ("sparsify", "sparsification_error")
 _SMALL_NODES = 200  # Below this NetworkX is done before our kernels have loaded.
 _SMALL_PART = 0.1  # of the nodes; NetworkX looks only at the edges of the nodes it is asked about
+_PART_WORTH_CONVERTING = 1 / 3  # for one cut
 
 
 class BackendInterface:
@@ -83,11 +84,12 @@ class BackendInterface:
         ):
             return True
         if len(G) < _SMALL_NODES:
-            return f"NetworkX is faster on graphs of under {_SMALL_NODES} nodes"
+            return f"under {_SMALL_NODES} nodes, NetworkX is faster than loading the kernels"
         part = given.get("S", given.get("nodelist"))
-        if isinstance(part, Sized) and len(part) < _SMALL_PART * len(G):
+        share = len(part) / len(G) if isinstance(part, Sized) else 1
+        if share < _SMALL_PART:
             return "NetworkX is faster on a small set of nodes"
         cached = (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).get(BACKEND)
-        if name == "cut_size" and not cached:
-            return "NetworkX adds up one cut faster than the graph is converted"
+        if name == "cut_size" and not cached and share < _PART_WORTH_CONVERTING:
+            return "NetworkX adds up this cut faster than the graph is converted"
         return True
