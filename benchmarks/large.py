@@ -24,7 +24,7 @@ def _from_file(path: Path) -> list[float]:
         partial(se.sparsify, path, "ew", fraction=0.02, errors=(), seed=0),
         partial(se.sparsify, path, "ew", fraction=0.02, seed=0),
         lambda: deque(csv.open_csv(path), maxlen=0),
-        rounds=3,
+        rounds=1,  # each job is long enough to average its own noise
     )
 
 
@@ -36,7 +36,7 @@ def mycielskian18(args: Namespace) -> Rows:
             for chunk in mycielski_chunks(18):
                 writer.write(pa.table(list(chunk), schema=schema))
         size, ((*ours, scan), peak) = path.stat().st_size, isolated(_from_file, path)
-        whole = median_seconds(partial(csv.read_csv, path), rounds=2)[0]
+        whole = median_seconds(partial(csv.read_csv, path), rounds=1)[0]
     against = f"over `open_csv`, {duration(scan)}", f"over `read_csv`, {duration(whole)}"
     yield [f"Mycielskian 18, {size / 1e9:.1f} GB of CSV", "time", *against, "peak GB"]
     for name, taken in zip(("sampling", "with the default estimate"), ours, strict=True):
