@@ -44,8 +44,8 @@ def read(request, tmp_path, monkeypatch):
 
 def zipped(data):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        archive.writestr("README.txt", "about")
-        archive.writestr("edges.csv", data)
+        archive.writestr(zipfile.ZipInfo("README.txt"), "about")  # with a fixed date
+        archive.writestr(zipfile.ZipInfo("edges.csv"), data)
     return buffer.getvalue()
 
 

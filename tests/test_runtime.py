@@ -1,5 +1,6 @@
 """Threads, processes, signals and imports."""
 
+import itertools
 import multiprocessing
 import os
 import signal
@@ -87,14 +88,24 @@ def test_a_forked_child_does_not_hang(expected):
         assert pool.apply_async(outcome, kwds={"n_jobs": 2}).get(timeout=120) == expected
 
 
+@pytest.fixture
+def interruptible():
+    """A shell starts background jobs with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @posix_only
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_an_interrupt_stops_the_workers(n_jobs):
-    calls = []
+    calls, turns = [], itertools.count()
 
     def psi(estimate, reference):
         calls.append(threading.current_thread())
-        if len(calls) == 40:
+        assert len(calls) < 10**4
+        if next(turns) == 40:
             os.kill(os.getpid(), signal.SIGINT)
         return abs(estimate - reference).sum()
 
