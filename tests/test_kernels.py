@@ -15,6 +15,7 @@ from nx_sparsify_err._linalg.crossings import Crossings
 from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array
 from nx_sparsify_err._measures import frobenius, functional, operator_norm, regression, spectral
+from nx_sparsify_err._runtime.threads import Workers
 from nx_sparsify_err._sampling.sample import Sample
 
 ACCURACY = 0.005
@@ -148,7 +149,7 @@ def test_crossing_sums(batch, share, as_lists, rng):
     expected = (sides[:, urn.u] != sides[:, urn.v]) @ weights
     crossings = Crossings(cuts, urn.u, urn.v)
     np.testing.assert_allclose(crossings.sums(weights), expected)
-    np.testing.assert_allclose(crossings.two_sums(*weights.T[:2]), expected.T[:2])
+    np.testing.assert_allclose(crossings.two_sums(*weights.T[:2], Workers(2)), expected.T[:2])
 
 
 def test_solver_sees_a_light_bridge_that_the_residual_hides():
