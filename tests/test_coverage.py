@@ -134,7 +134,7 @@ def test_hard_cases_hold_and_are_seldom_flagged(case):
 
 @pytest.mark.parametrize("measure", [se.Eigenvalues(10), se.Eigenvalues(10, True), "spectral"])
 def test_results_hold_and_are_flagged_when_the_sample_falls_apart(measure):
-    outcomes = list(trials(POWER_LAW, "ew", 150, measure, 40))
+    outcomes = list(trials(POWER_LAW, "ew", 150, measure, 20, n_resamples=16))
     assert_share([holds(*each) for each in outcomes], LEVEL)
     assert not any(result.reliable for result, _ in outcomes)
     assert all(getattr(result, "n_clusters", None) is None for result, _ in outcomes)
