@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Future, LocalCluster
 from oracles import assert_follows, assert_share, holds, weights_of
 
 import nx_sparsify_err as se
@@ -83,6 +83,20 @@ def test_text_labels_refine_and_bad_rows():
 def test_a_cluster_gives_the_local_answer(client, table, scheme, copies):
     frame = dd.from_pandas(pd.concat([table] * copies, ignore_index=True), 4)
     assert outcome(frame, scheme, executor=client) == outcome(frame, scheme)
+
+
+def test_a_pass_may_end_just_as_the_wait_for_it_times_out(client, table, monkeypatch):
+    result = Future.result
+
+    def just_too_late(future, timeout=None):
+        value = result(future)
+        if timeout is not None:
+            raise TimeoutError
+        return value
+
+    monkeypatch.setattr(Future, "result", just_too_late)
+    frame = dd.from_pandas(table, 2)
+    assert outcome(frame, "ew", executor=client) == outcome(frame, "ew")
 
 
 def test_a_worker_may_die_while_sampling(client, table, tmp_path):

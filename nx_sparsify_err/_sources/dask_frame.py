@@ -1,6 +1,7 @@
 """A Dask DataFrame of edges, visited where its partitions lie."""
 
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -74,13 +75,11 @@ class DaskPasses(Passes):
                     return task.compute(num_workers=self.workers.n_jobs)
             future = client.compute(task)
             try:
-                while True:
-                    try:
+                while not future.done():
+                    with suppress(TimeoutError):
                         return future.result(timeout=1)
-                    except TimeoutError:
-                        if future.done():
-                            raise
-                        advance(1)
+                    advance(1)
+                return future.result()
             finally:
                 future.cancel()
 
