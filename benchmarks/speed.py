@@ -97,7 +97,7 @@ def exact_resistances(args: Namespace) -> Rows:
 def approximate_resistances(args: Namespace) -> Rows:
     import networkit as nk
 
-    graph = se.as_graph(scipy.io.mmread(args.shared / "data" / "howard90.mtx.gz"))
+    graph = se.as_graph(scipy.io.mmread(args.shared / "data" / "howard90.mtx.gz", spmatrix=False))
     n, u, v, _ = graph._edges
     G = nk.Graph(n, edgesIndexed=True)
     for a, b in zip(u.tolist(), v.tolist(), strict=True):

@@ -142,7 +142,7 @@ def read_matrix_market(path: Path, options: ReadOptions) -> MatrixGraph:
         f"%%MatrixMarket {' '.join(banner)}\n" + "%\n" * (line - 2) + f"{' '.join(size)}\n{body}\n"
     )
     try:
-        matrix = mmread(io.BytesIO(clean.encode()))
+        matrix = mmread(io.BytesIO(clean.encode()), spmatrix=False)
     except (ValueError, OverflowError, RuntimeError) as error:
         raise fault(
             path, None, f"the Matrix Market file is truncated or damaged: {error}"
