@@ -150,14 +150,19 @@ def record(shared: Path, cell: Cell, rng: np.random.Generator) -> dict[str, Any]
     if (cell.graph, cell.task) not in _exact_values:
         _exact_values[cell.graph, cell.task] = se.true_error(H, graph, measure)
     exact = _exact_values[cell.graph, cell.task]
-    outcome["holds"] = [bool(((r.low <= exact) & (exact <= r.high)).all()) for r in results]
+    outcome["holds"] = [_covers(r, exact) for r in results]
     if isinstance(measure, se.Cuts):
         papers = [replace(r, method="paper") for r in results]  # from the same resamples
+        outcome["paper_holds"] = [_covers(r, exact) for r in papers]
         outcome["width"] = [float((r.high - r.low).mean()) for r in results]
         outcome["paper_width"] = [float((r.high - r.low).mean()) for r in papers]
     if isinstance(measure, se.Eigenvalues):
         outcome["n_clusters"] = results[1].n_clusters
     return outcome
+
+
+def _covers(intervals: Any, exact: np.ndarray) -> bool:
+    return bool(((intervals.low <= exact) & (exact <= intervals.high)).all())
 
 
 def _tolerance_record(draw: Any, graph: se.MatrixGraph, measure: Any, tolerance: float) -> Any:

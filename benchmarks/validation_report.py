@@ -68,6 +68,13 @@ def tightness(records: list[dict]) -> np.ndarray | None:
     return None
 
 
+def symmetric(records: list[dict]) -> str:
+    """For cuts, the coverage of the paper's intervals from the same resamples."""
+    if "paper_holds" not in records[0]:
+        return ""
+    return f" ({percent(column(records, 'paper_holds').mean(axis=0))})"
+
+
 class Report:
     def __init__(self, folder: Path) -> None:
         loaded = {cell: load(folder, cell) for cell in cells()}
@@ -135,7 +142,9 @@ class Report:
         for cell, records in chosen:
             if (ratio := tightness(records)) is not None:
                 allowed = 0.05 if cell.task == "cuts" else 0.15
-                self.check(abs(ratio - 1) <= allowed, f"{cell.key}: tightness {ratio.round(2)}")
+                covers = percent(column(records, "holds").mean(axis=0)) + symmetric(records)
+                miss = f"{cell.key}: tightness {ratio.round(2)}, covers {covers}"
+                self.check(abs(ratio - 1) <= allowed, miss)
                 ratios += ratio.tolist()
         spread = f"{min(ratios):.2f} to {max(ratios):.2f}" if ratios else ""
         return [f"{len(everything):,}", percent(share), percent(flagged), spread]
@@ -148,7 +157,11 @@ class Report:
             allowed = 1 - NOMINAL + 3 * standard_error(len(records))
             self.check(silent <= allowed, f"{cell.key}: {percent(silent)} miss unflagged")
             self.check(not (cell.task.startswith("cuts") and flagged.any()), f"{cell.key}: flagged")
-            shares = map(percent, (holds.mean(axis=0), flagged, silent))
+            shares = (
+                percent(holds.mean(axis=0)) + symmetric(records),
+                percent(flagged),
+                percent(silent),
+            )
             rows.append([cell.task, cell.graph, cell.scheme, cell.size, *shares])
         header = ["task", "graph", "scheme", "N", "coverage", "flagged", "missed unflagged"]
         return table(header, rows)
