@@ -68,11 +68,12 @@ def tightness(records: list[dict]) -> np.ndarray | None:
     return None
 
 
-def symmetric(records: list[dict]) -> str:
-    """For cuts, the coverage of the paper's intervals from the same resamples."""
+def covers(records: list[dict]) -> str:
+    """The coverage; for cuts, also that of the paper's intervals from the same resamples."""
+    ours = percent(column(records, "holds").mean(axis=0))
     if "paper_holds" not in records[0]:
-        return ""
-    return f" ({percent(column(records, 'paper_holds').mean(axis=0))})"
+        return ours
+    return f"{ours} ({percent(column(records, 'paper_holds').mean(axis=0))})"
 
 
 class Report:
@@ -142,8 +143,7 @@ class Report:
         for cell, records in chosen:
             if (ratio := tightness(records)) is not None:
                 allowed = 0.05 if cell.task == "cuts" else 0.15
-                covers = percent(column(records, "holds").mean(axis=0)) + symmetric(records)
-                miss = f"{cell.key}: tightness {ratio.round(2)}, covers {covers}"
+                miss = f"{cell.key}: tightness {ratio.round(2)}, covers {covers(records)}"
                 self.check(abs(ratio - 1) <= allowed, miss)
                 ratios += ratio.tolist()
         spread = f"{min(ratios):.2f} to {max(ratios):.2f}" if ratios else ""
@@ -157,11 +157,7 @@ class Report:
             allowed = 1 - NOMINAL + 3 * standard_error(len(records))
             self.check(silent <= allowed, f"{cell.key}: {percent(silent)} miss unflagged")
             self.check(not (cell.task.startswith("cuts") and flagged.any()), f"{cell.key}: flagged")
-            shares = (
-                percent(holds.mean(axis=0)) + symmetric(records),
-                percent(flagged),
-                percent(silent),
-            )
+            shares = covers(records), percent(flagged), percent(silent)
             rows.append([cell.task, cell.graph, cell.scheme, cell.size, *shares])
         header = ["task", "graph", "scheme", "N", "coverage", "flagged", "missed unflagged"]
         return table(header, rows)
