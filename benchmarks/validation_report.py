@@ -104,15 +104,16 @@ class Report:
         return percent(share) + ("" if theirs is None else f" ({percent(theirs)})")
 
     def grid(self, group: str) -> str:
-        rows: dict[tuple[str, str], list[object]] = {}
+        rows: dict[tuple[str, str], dict[str, str]] = {}
         for cell, records in self.of(group):
-            row = rows.setdefault((cell.graph, cell.scheme), [cell.graph, cell.scheme])
-            row.append(self.coverage(cell, records))
+            row = rows.setdefault((cell.graph, cell.scheme), {})
+            row[cell.task] = self.coverage(cell, records)
             if group == "table2":
                 found = Counter(each["n_clusters"] for each in records).most_common(1)[0]
-                row.append(f"{found[0]} in {found[1] / len(records):.0%}")
+                row["n_clusters at 95%"] = f"{found[0]} in {found[1] / len(records):.0%}"
         header = ["eigenvalues", "n_clusters at 95%"] if group == "table2" else list(TASKS)
-        return table(["graph", "scheme", *header], list(rows.values()))
+        lines = [[*key, *(row.get(name, "") for name in header)] for key, row in rows.items()]
+        return table(["graph", "scheme", *header], lines)
 
     def pooled(self) -> str:
         rows: list[list[object]] = []
