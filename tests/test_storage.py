@@ -2,6 +2,7 @@ import datetime
 import errno
 import json
 import os
+import pickle
 import zipfile
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def original():
 
 
 def with_every_result():
-    """What data/version1.nxs was made from."""
+    """What data/version1.nxs and data/version1.pickle were made from."""
     measures = [
         "frobenius",
         "operator",
@@ -70,8 +71,15 @@ def test_everything_comes_back(H, saved):
     assert first.to_dict() == second.to_dict()
 
 
-def test_a_version_1_file_opens_whole():
-    H, G = se.load(DATA / "version1.nxs"), original()
+@pytest.mark.parametrize(
+    ("name", "opener", "functions_lost"),
+    [
+        ("version1.nxs", se.load, 2),
+        ("version1.pickle", lambda path: pickle.loads(path.read_bytes()), 1),
+    ],
+)
+def test_what_the_first_release_saved_opens_whole(name, opener, functions_lost):
+    H, G = opener(DATA / name), original()
     expected = json.loads((DATA / "version1.json").read_text())
     assert (list(H), H.graph, H.edges[3, 4]["colour"]) == (list(G), G.graph, "red")
     assert repr(H.nodes["alone"]) == repr(G.nodes["alone"])
@@ -82,7 +90,7 @@ def test_a_version_1_file_opens_whole():
             np.testing.assert_allclose(getattr(H.errors[name], key), value)
     with pytest.warns(UserWarning, match="function was not saved"):
         refined = se.refine(H, G, 4000, seed=0)
-    assert list(refined.errors) == list(H.errors)[:-2]
+    assert list(refined.errors) == list(H.errors)[:-functions_lost]
 
 
 scalars = st.none() | st.booleans() | st.integers() | st.floats() | st.text() | st.binary()
