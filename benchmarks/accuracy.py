@@ -9,12 +9,12 @@ import scipy.linalg
 from common import run_sections, shared_graph, smooth_signal
 
 import nx_sparsify_err as se
-from nx_sparsify_err._bootstrap.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Urn
 from nx_sparsify_err._linalg.edges import laplacian
 from nx_sparsify_err._linalg.eigen import smallest_eigenpairs
 from nx_sparsify_err._measures import operator_norm, regression
 from nx_sparsify_err._runtime.threads import Workers
-from nx_sparsify_err._sampling.resistances import resistances
+from nx_sparsify_err._schemes.resistances import resistances
 
 REPLICATES, TAU = 16, 0.01
 

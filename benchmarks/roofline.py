@@ -11,7 +11,7 @@ from common import median_seconds, random_halves, run_sections, shared_graph
 from threadpoolctl import threadpool_limits
 
 import nx_sparsify_err as se
-from nx_sparsify_err._bootstrap.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Urn
 from nx_sparsify_err._linalg import crossings
 from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array, load, store

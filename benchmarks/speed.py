@@ -22,7 +22,7 @@ from common import (
 
 import nx_sparsify_err as se
 from nx_sparsify_err._runtime.threads import Workers
-from nx_sparsify_err._sampling.resistances import resistances
+from nx_sparsify_err._schemes.resistances import resistances
 
 OUTER, INNER = 50, 30
 HEADER = ["job", "graph", "ours", "baseline", "ratio"]

@@ -1,7 +1,9 @@
 """Sparsify a graph by sampling edges, and know how wrong the result is."""
 
-from ._api import as_graph, refine, sparsification_error, sparsify, true_error
+from ._api.functions import as_graph, refine, sparsification_error, sparsify, true_error
 from ._bootstrap.results import ErrorBound, Intervals, UnreliableEstimateWarning
+from ._files.read import read_graph
+from ._graph.matrix_graph import MatrixGraph
 from ._linalg.errors import ConvergenceError
 from ._measures.cuts import Cuts
 from ._measures.eigenvalues import Eigenvalues
@@ -11,13 +13,14 @@ from ._measures.operator_norm import Operator
 from ._measures.regression import Regression
 from ._measures.spectral import Spectral
 from ._measures.statistic import Statistic
-from ._sampling.schemes import AER
-from ._sources.files.read import read_graph
-from ._sources.kernel import KernelGraph
-from ._sources.matrix_graph import MatrixGraph
-from ._sources.stream import EdgeStream
+from ._schemes.scores import AER
 from ._sparsified import SparsifiedGraph
 from ._storage.archive import load, save
+from ._storage.old_names import register_old_names as _register_old_names
+from ._streams.kernel import KernelGraph
+from ._streams.stream import EdgeStream
+
+_register_old_names()
 
 __version__ = "0.1.0"
 

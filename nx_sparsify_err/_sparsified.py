@@ -11,14 +11,14 @@ import scipy.sparse as sp
 
 from ._bootstrap.diagnostics import disconnection
 from ._bootstrap.results import Result
+from ._designs.draws.user_draws import outside_sample
+from ._designs.sample import Sample
 from ._display import tables
+from ._graph.nodes import Nodes
 from ._linalg import edges
 from ._linalg.graphblas_ops import to_graphblas
 from ._measures.base import Measure
-from ._sampling.outside import outside_sample
-from ._sampling.sample import Sample
-from ._sampling.schemes import Scheme
-from ._sources.nodes import Nodes
+from ._schemes.scores import Scheme
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pytest
 from oracles import weights_of
 
 import nx_sparsify_err as se
-from nx_sparsify_err import _inputs
+from nx_sparsify_err._api import inputs as _inputs
 from nx_sparsify_err._cli import main, run
 
 

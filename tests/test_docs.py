@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 import nx_sparsify_err as se
-from nx_sparsify_err import _api
+from nx_sparsify_err._api import functions as _api
 from nx_sparsify_err._cli import main
 
 ROOT = Path(__file__).parents[1]

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from oracles import weights_of
 
 import nx_sparsify_err as se
-from nx_sparsify_err._sources.files import edge_list
-from nx_sparsify_err._sources.files.write import write_graph_file
+from nx_sparsify_err._files import edge_list
+from nx_sparsify_err._files.write import write_graph_file
 
 CLEAN = "source,target,weight\nZoë,007,1.5\n007,NA,2\nNA,Zoë,0.25\n"
 EXPECTED = {("Zoë", "007"): 1.5, ("007", "NA"): 2, ("NA", "Zoë"): 0.25}

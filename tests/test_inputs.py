@@ -14,7 +14,7 @@ from oracles import holds, laplacian_of, unreliable_is_fine, weights_of
 
 import nx_sparsify_err as se
 from nx_sparsify_err._runtime.threads import Workers
-from nx_sparsify_err._sampling.resistances import resistances
+from nx_sparsify_err._schemes.resistances import resistances
 
 
 def one_norm(estimate, reference):

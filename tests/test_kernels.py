@@ -9,14 +9,14 @@ import pytest
 from oracles import dense_laplacian, fit, laplacian_of, normalized, spectral_error
 
 import nx_sparsify_err as se
-from nx_sparsify_err._bootstrap.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._designs.sample import Sample
 from nx_sparsify_err._linalg import eigen, lanczos, lane_cg, solver
 from nx_sparsify_err._linalg.crossings import Crossings
 from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array
 from nx_sparsify_err._measures import frobenius, functional, operator_norm, regression, spectral
 from nx_sparsify_err._runtime.threads import Workers
-from nx_sparsify_err._sampling.sample import Sample
 
 ACCURACY = 0.005
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import FALSE_ALARM, assert_multinomial
 
-from nx_sparsify_err._bootstrap.resampling import Urn
-from nx_sparsify_err._sampling.sample import Sample
+from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._designs.sample import Sample
 
 
 def star_urn(count):

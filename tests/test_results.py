@@ -16,7 +16,7 @@ from oracles import (
 
 import nx_sparsify_err as se
 from nx_sparsify_err._bootstrap.plan import Plan
-from nx_sparsify_err._bootstrap.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Urn
 
 SIDES = [range(30), range(5), [7]]
 

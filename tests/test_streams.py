@@ -24,8 +24,8 @@ from oracles import (
 from scipy.spatial.distance import cdist
 
 import nx_sparsify_err as se
-from nx_sparsify_err._sources import census, kernel, spill
-from nx_sparsify_err._sources.files import edge_list
+from nx_sparsify_err._files import edge_list
+from nx_sparsify_err._streams import census, kernel, spill
 
 POINTS = np.random.default_rng(0).random((40, 3))
 KERNEL = np.exp(-cdist(POINTS, POINTS, "sqeuclidean") / (2 * 0.5**2)) - np.eye(40)

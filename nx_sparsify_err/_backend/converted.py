@@ -6,9 +6,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from .._graph.matrix_graph import MatrixGraph
+from .._graph.networkx_edges import EdgeListing
 from .._runtime.arrays import Array
-from .._sources.listing import EdgeListing
-from .._sources.matrix_graph import MatrixGraph
 
 
 class ConvertedGraph(MatrixGraph):

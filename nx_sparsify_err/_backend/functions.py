@@ -7,16 +7,16 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
-from .._dispatch import configured_workers
+from .._api.dispatch import configured_workers
+from .._graph.assemble import from_undirected
+from .._graph.matrix_graph import MatrixGraph
 from .._linalg import dense
 from .._linalg.edges import count_components
 from .._linalg.eigen import COLD_TOLERANCE, smallest_eigenpairs
 from .._linalg.solver import LaplacianSolver
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.threads import blas_threads
-from .._sampling.resistances import exact_is_affordable
-from .._sources.assemble import from_undirected
-from .._sources.matrix_graph import MatrixGraph
+from .._schemes.resistances import exact_is_affordable
 from .converted import edge_rows
 
 _METHODS = ("tracemin", "tracemin_pcg", "tracemin_lu", "lanczos", "lobpcg")

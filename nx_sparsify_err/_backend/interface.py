@@ -8,9 +8,9 @@ from typing import Any
 
 import networkx as nx
 
-from .. import _api
-from .._dispatch import BACKEND
-from .._sources.matrix_graph import MatrixGraph
+from .._api import functions as public
+from .._api.dispatch import BACKEND
+from .._graph.matrix_graph import MatrixGraph
 from . import functions
 from .converted import ConvertedGraph
 
@@ -21,8 +21,8 @@ _PART_WORTH_CONVERTING = 1 / 3  # for one cut
 
 
 class BackendInterface:
-    sparsify = staticmethod(inspect.unwrap(_api.sparsify))
-    sparsification_error = staticmethod(inspect.unwrap(_api.sparsification_error))
+    sparsify = staticmethod(inspect.unwrap(public.sparsify))
+    sparsification_error = staticmethod(inspect.unwrap(public.sparsification_error))
     laplacian_matrix = staticmethod(functions.laplacian_matrix)
     cut_size = staticmethod(functions.cut_size)
     resistance_distance = staticmethod(functions.resistance_distance)

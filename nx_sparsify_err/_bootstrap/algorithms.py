@@ -9,11 +9,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .._designs.draws.resampling import Urn
 from .._linalg.lanes import LANES
 from .._runtime.arrays import Array
 from .._runtime.executors import run_job
 from .plan import Plan
-from .resampling import Urn
 
 # (counts, lanes in use) -> an array with one row for each lane in use
 BatchStatistic = Callable[[Array, int], Array]

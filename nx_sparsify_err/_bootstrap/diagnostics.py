@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
+from .._designs.sample import Sample
 from .._linalg.edges import count_components, degrees
 from .._runtime.arrays import Array, binary_scale
-from .._sampling.sample import Sample
 
 _MIN_DRAWS = 50
 _SEEN_SHARE = 0.4

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .._sources.files.options import FORMATS
+from .._graph.read_options import FORMATS
 
 READER_OPTIONS = (
     "weight",

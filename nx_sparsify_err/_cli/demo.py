@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from .._api import as_graph, sparsify, true_error
+from .._api.functions import as_graph, sparsify, true_error
 from .._display.tables import Record, Table, statement
 from .._measures.cuts import Cuts
 from .._measures.eigenvalues import Eigenvalues
 from .._measures.parse import as_measures
 from .._measures.regression import Regression
-from .._sources.kernel import KernelGraph
 from .._sparsified import SparsifiedGraph
+from .._streams.kernel import KernelGraph
 
 TITLE = "Mixture, from Wang & Lopes (2025): the similarity graph of five Gaussian clusters."
 _CLUSTERS, _POINTS = 5, 200

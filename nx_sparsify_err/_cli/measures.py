@@ -5,13 +5,13 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
 
+from .._files.cells import guess_decimal, is_number, number, split_rows
+from .._files.opening import whole_text
+from .._graph.nodes import Nodes
+from .._graph.read_options import fault
 from .._measures.cuts import Cuts
 from .._measures.eigenvalues import Eigenvalues
 from .._measures.regression import Regression
-from .._sources.files.cells import guess_decimal, is_number, number, split_rows
-from .._sources.files.opening import whole_text
-from .._sources.files.options import fault
-from .._sources.nodes import Nodes
 
 _NAMES = "frobenius, operator, spectral, eigenvalues:K, normalized-eigenvalues:K or none"
 

@@ -13,20 +13,20 @@ from typing import Any
 
 import networkx as nx
 
-from .._api import sparsification_error, sparsify
+from .._api.functions import sparsification_error, sparsify
+from .._api.inputs import open_sampler, should_stream
 from .._bootstrap.results import UnreliableEstimateWarning
 from .._display import plots, tables
-from .._inputs import open_sampler, should_stream
+from .._files.parts import expand
+from .._files.read import read_files
+from .._files.write import check_writable_format, write_graph_file
+from .._graph.read_options import ReadOptions
 from .._runtime.atomic import destination, replacing
 from .._runtime.threads import Workers
-from .._sampling.schemes import checked_scheme
-from .._sources.files.options import ReadOptions
-from .._sources.files.parts import expand
-from .._sources.files.read import read_files
-from .._sources.files.write import check_writable_format, write_graph_file
-from .._sources.stream import EdgeStream
+from .._schemes.scores import checked_scheme
 from .._sparsified import SparsifiedGraph
 from .._storage.archive import SUFFIX, load, save
+from .._streams.stream import EdgeStream
 from . import demo
 from .arguments import READER_OPTIONS, as_flags, build_parser
 from .measures import asks_for_measures, measures_from_files, named_measures

@@ -8,12 +8,12 @@ import numpy as np
 
 from .._bootstrap import diagnostics
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
 from .._bootstrap.results import ErrorBound, Result
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.matrix_graph import MatrixGraph
+from .._graph.nodes import Nodes
 from .._runtime.arrays import Array
-from .._sampling.sample import Sample
-from .._sources.matrix_graph import MatrixGraph
-from .._sources.nodes import Nodes
 
 CHEAP_RESAMPLES = 199  # (B + 1) * confidence is whole at 90%, 95% and 99%
 COSTLY_RESAMPLES = 99

@@ -11,16 +11,16 @@ from scipy.special import gammainccinv, gammaincinv, ndtr
 from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import single_bootstrap
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
 from .._bootstrap.results import Intervals
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.nodes import Nodes
 from .._linalg.crossings import Crossings
 from .._linalg.cut_sets import CutSets, Masks
 from .._linalg.lanes import lane_array, like, load, store
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.threads import Workers
-from .._sampling.sample import Sample
-from .._sources.nodes import Nodes
 from .base import CHEAP_RESAMPLES, Measure, Original
 from .cut_sides import sides_of
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.linalg
 
-from .._bootstrap.resampling import Urn
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
 from .._linalg.edges import degrees
 from .._linalg.eigen import smallest_eigenpairs
 from .._linalg.products import block_product
 from .._runtime.arrays import Array, read_only
-from .._sampling.sample import Sample
 
 _NOISE_SHARE = 0.06  # a quarter of what an eigenvector at the edge of pure noise has
 _BALANCING_ROUNDS = 12

@@ -8,14 +8,14 @@ import numpy as np
 from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import single_bootstrap
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
 from .._bootstrap.results import Intervals
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.nodes import Nodes
 from .._linalg.eigen import smallest_eigenpairs
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.checks import one_of, whole_number
 from .._runtime.threads import blas_threads
-from .._sampling.sample import Sample
-from .._sources.nodes import Nodes
 from .base import COSTLY_RESAMPLES, Measure, Original
 from .eigenvalue_deviation import Deviation
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from .._bootstrap.algorithms import batches, double_bootstrap, studentized
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.nodes import Nodes
 from .._linalg.edges import degrees
 from .._linalg.lanes import LANES, exceeds, lane_array, like, load, store
 from .._linalg.products import add_lane_sums, row_starts
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.executors import run_job
 from .._runtime.jit import compiled
-from .._sampling.sample import Sample
-from .._sources.nodes import Nodes
 from .base import CHEAP_RESAMPLES, BoundMeasure, Original
 
 

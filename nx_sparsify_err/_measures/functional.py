@@ -11,13 +11,13 @@ import scipy.sparse as sp
 from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import double_bootstrap
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.nodes import Nodes
 from .._linalg.edges import degrees, laplacian
 from .._runtime.arrays import Array
 from .._runtime.checks import positive_number
 from .._runtime.threads import checkpoint
-from .._sampling.sample import Sample
-from .._sources.nodes import Nodes
 from .base import BoundMeasure, Original
 
 Psi = Callable[[sp.csr_array, sp.csr_array], float]

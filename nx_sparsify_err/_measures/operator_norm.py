@@ -5,12 +5,12 @@ from scipy.sparse.linalg import eigsh
 
 from .._bootstrap.algorithms import double_bootstrap
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.nodes import Nodes
 from .._linalg.lanczos import difference_norms
 from .._linalg.lanes import LANES, lane_array
 from .._runtime.arrays import Array, binary_scale
-from .._sampling.sample import Sample
-from .._sources.nodes import Nodes
 from .base import BoundMeasure, Original
 
 

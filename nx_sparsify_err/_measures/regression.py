@@ -8,7 +8,10 @@ import numpy as np
 from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import double_bootstrap
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.convert import comes_from
+from .._graph.nodes import Nodes
 from .._linalg.edges import degrees
 from .._linalg.lane_cg import solve_shifted
 from .._linalg.lanes import lane_array
@@ -16,9 +19,6 @@ from .._linalg.products import add_lane_sums
 from .._linalg.solver import solve_regularized
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.checks import positive_number
-from .._sampling.sample import Sample
-from .._sources.convert import comes_from
-from .._sources.nodes import Nodes
 from .base import BoundMeasure, Original
 
 _TOLERANCE = 2e-3

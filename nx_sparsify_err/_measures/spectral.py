@@ -8,7 +8,9 @@ import numpy as np
 from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import single_bootstrap
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.nodes import Nodes
 from .._linalg import edges
 from .._linalg.dense import grounded_inverse
 from .._linalg.lanczos import pencil_norms
@@ -17,8 +19,6 @@ from .._linalg.products import add_lane_product, add_lane_sums
 from .._linalg.solver import LaplacianSolver
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.threads import Workers, blas_threads
-from .._sampling.sample import Sample
-from .._sources.nodes import Nodes
 from .base import BoundMeasure, Original
 
 _DENSE_NODES = 1_000

@@ -11,13 +11,13 @@ from scipy.special import ndtri
 from .._bootstrap import diagnostics
 from .._bootstrap.algorithms import single_bootstrap
 from .._bootstrap.plan import Plan
-from .._bootstrap.resampling import Urn
 from .._bootstrap.results import Intervals
+from .._designs.draws.resampling import Urn
+from .._designs.sample import Sample
+from .._graph.convert import comes_from
+from .._graph.nodes import Nodes
 from .._runtime.arrays import Array
 from .._runtime.threads import checkpoint
-from .._sampling.sample import Sample
-from .._sources.convert import comes_from
-from .._sources.nodes import Nodes
 from .base import COSTLY_RESAMPLES, Measure, Original
 from .functional import TRACE_WEIGHT, function_name
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from .._bootstrap.results import Result
+from .._designs.sample import Origin, Sample
+from .._files.detect import SAVED_MANIFEST
+from .._graph.nodes import Nodes
 from .._measures.base import Measure
 from .._runtime.arrays import Array
 from .._runtime.atomic import replacing
-from .._sampling.sample import Origin, Sample
-from .._sampling.schemes import AER, Scheme, checked_scheme
-from .._sources.files.detect import SAVED_MANIFEST
-from .._sources.nodes import Nodes
+from .._schemes.scores import AER, Scheme, checked_scheme
 from .._sparsified import Recipe, Request, SparsifiedGraph, require_sample, restore
 from .values import UnstorableError, decode, encode
 

@@ -1,0 +1,1 @@
+"""The public functions, their argument checks, the search for a tolerance, and dispatch."""

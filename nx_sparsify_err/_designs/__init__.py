@@ -1,0 +1,1 @@
+"""How edges are picked, and so how replicates of a sample are made."""

@@ -1,0 +1,156 @@
+"""Multinomial resamples of a sample's draws, a batch of them side by side in vector lanes.
+
+Independent Poisson counts, given their total, are multinomial. So each draw is repeated a
+Poisson number of times, at a rate just under 1, and the few draws still missing from N are added
+one by one. The result is exactly multinomial, and nearly all of the work runs in order through
+memory, in all lanes at once.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._linalg.hashing import GOLDEN, mix
+from ..._linalg.lanes import LANES, any_lane, exceeds, lane_array, like, load, store
+from ..._linalg.products import row_starts
+from ..._runtime.arrays import Array, binary_scale, read_only
+from ..._runtime.jit import compiled
+from ..sample import Sample
+
+_MAX_REPEATS = 12  # A Poisson(1) count exceeds this less often than 32 random bits can tell.
+_USUAL_REPEATS = 5  # Some lane exceeds this for one draw in a hundred.
+_BYTE_COUNTS = 80  # A count of at most this passes 255 in a resample with probability < 1e-50.
+_DRAWS_PER_EDGE = 100  # Above this, one binomial for each edge beats a visit to each draw.
+
+
+@dataclass(frozen=True, eq=False)
+class Urn:
+    """Draws to resample from. `unit` is in multiples of `scale`, which keeps it near 1."""
+
+    n: int
+    N: int
+    u: Array
+    v: Array
+    count: Array
+    unit: Array
+    scale: float
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Urn":
+        scale = binary_scale(sample.unit)
+        unit = read_only(sample.unit / scale)
+        return cls(sample.n, sample.N, sample.u, sample.v, sample.count, unit, scale)
+
+    @property
+    def edges(self) -> tuple[int, Array, Array, Array]:
+        return self.n, self.u, self.v, self.unit * self.count
+
+    @cached_property
+    def starts(self) -> Array:
+        return row_starts(self.n, self.u)
+
+    @cached_property
+    def count_type(self) -> type:
+        return np.uint8 if self.count.max() <= _BYTE_COUNTS else np.float64
+
+    @cached_property
+    def _edge_of_draw(self) -> Array:
+        return _list_draws(self.count, self.N)
+
+    def resample(self, seed: int, *key: int) -> Array:
+        """A lane array of counts for each edge, fixed by the seed and the key alone."""
+        counts = lane_array(len(self.count), self.count_type)
+        sequence = np.random.SeedSequence(seed, spawn_key=key)
+        if min(_DRAWS_PER_EDGE * len(self.count), 2**31) < self.N:
+            rng = np.random.default_rng(sequence)
+            counts[:] = rng.multinomial(self.N, self.count / self.N, size=LANES).T
+        else:
+            rate = max(1 - 2.5 / math.sqrt(self.N), 0.0)
+            _resample(self._edge_of_draw, rate, sequence.generate_state(1, np.uint64)[0], counts)
+        return counts
+
+    def linked(self) -> tuple["Urn", Array]:
+        """The urn without its isolated nodes, and a mask of the nodes that it keeps."""
+        kept = np.zeros(self.n, bool)
+        kept[self.u] = kept[self.v] = True
+        position = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+        u, v = read_only(position[self.u]), read_only(position[self.v])
+        return replace(self, n=int(kept.sum()), u=u, v=v), kept
+
+    def child(self, counts: Array, lane: int) -> "Urn":
+        """One resample as an urn of its own, without the edges that it missed."""
+        arrays = _survivors(self.u, self.v, self.unit, counts, lane)
+        u, v, count, unit = (read_only(array) for array in arrays)
+        return Urn(self.n, self.N, u, v, count, unit, self.scale)
+
+
+@compiled
+def _list_draws(count: Array, N: int) -> Array:
+    edge_of_draw = np.zeros(N + 1, np.int32)
+    position = 0
+    for e in range(len(count)):  # Marks and a running sum avoid a branch on each count.
+        position += count[e]
+        edge_of_draw[position] += 1
+    for draw in range(1, N):
+        edge_of_draw[draw] += edge_of_draw[draw - 1]
+    return edge_of_draw[:N]
+
+
+@compiled
+def _survivors(u: Array, v: Array, unit: Array, counts: Array, lane: int) -> tuple[Array, ...]:
+    size = len(u)
+    new_u, new_v = np.empty(size, np.int32), np.empty(size, np.int32)
+    new_count, new_unit = np.empty(size, np.int64), np.empty(size)
+    kept = 0
+    for e in range(size):
+        new_u[kept], new_v[kept] = u[e], v[e]
+        new_count[kept], new_unit[kept] = counts[e, lane], unit[e]
+        kept += counts[e, lane] > 0
+    return new_u[:kept], new_v[:kept], new_count[:kept], new_unit[:kept]
+
+
+@compiled
+def _resample(edge_of_draw: Array, rate: float, seed: np.uint64, counts: Array) -> None:
+    N = len(edge_of_draw)
+    state = np.empty((4, LANES), np.uint32)
+    for word in range(4):
+        for lane in range(LANES):
+            seed += GOLDEN
+            state[word, lane] = mix(seed) >> np.uint64(32)
+    thresholds = np.empty(_MAX_REPEATS, np.uint32)
+    mass = below = math.exp(-rate)
+    for k in range(_MAX_REPEATS):
+        thresholds[k] = min(below * 2.0**32 - 0.5, 2.0**32 - 1)
+        mass *= rate / (k + 1)
+        below += mass
+
+    s0, s1, s2, s3 = load(state, 0), load(state, 1), load(state, 2), load(state, 3)
+    total = like(state, 0)
+    for draw in range(N):
+        # One step of the generator xoshiro128++ in each lane.
+        bits = s0 + s3
+        bits = ((bits << 7) | (bits >> 25)) + s0
+        shifted, s2, s3 = s1 << 9, s2 ^ s0, s3 ^ s1
+        s1, s0 = s1 ^ s2, s0 ^ s3
+        s2, s3 = s2 ^ shifted, (s3 << 11) | (s3 >> 21)
+        repeats = like(state, 0)
+        for k in range(_USUAL_REPEATS):
+            repeats = repeats + exceeds(bits, thresholds[k])
+        if any_lane(exceeds(bits, thresholds[_USUAL_REPEATS])):
+            for k in range(_USUAL_REPEATS, _MAX_REPEATS):
+                repeats = repeats + exceeds(bits, thresholds[k])
+        total = total + repeats
+        store(counts, edge_of_draw[draw], load(counts, edge_of_draw[draw]) + repeats)
+    store(state, 0, total)
+
+    for lane in range(LANES):
+        missing = N - int(np.int64(state[0, lane]))
+        if missing < 0:  # A lane that overshot, about one in 160, starts again.
+            counts[:, lane] = 0
+            missing = N
+        for _ in range(missing):
+            seed += GOLDEN
+            uniform = np.int64(mix(seed) >> np.uint64(11)) * 2.0**-53
+            counts[edge_of_draw[min(int(uniform * N), N - 1)], lane] += 1

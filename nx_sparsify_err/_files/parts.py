@@ -1,0 +1,94 @@
+"""One edge list in one file or in several: a folder, a glob or a list."""
+
+import errno
+import glob
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from .._graph.read_options import ReadOptions, fault
+from .._graph.rows import Rows, StartOverError
+from .._graph.tables import ParquetFile
+from .._runtime.notices import warn
+from .._runtime.threads import Workers
+from .detect import detect_format
+from .edge_list import EdgeListFile, TextLabelsError
+
+
+def is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def expand(where: Any) -> list[Path]:
+    """The files that a path, folder, glob or list of those stands for."""
+    if not is_path(where):
+        if not (isinstance(where, list | tuple) and where and all(map(is_path, where))):
+            raise TypeError(
+                f"Expected a path, a folder, a glob or a list of files, not {where!r:.80}."
+            )
+        return [path for each in where for path in expand(each)]
+    path = Path(where).expanduser()
+    if path.is_file():
+        return [path]
+    if path.exists() and not path.is_dir():
+        raise fault(
+            path, None, "this is a pipe or device, and a graph must be read more than once."
+        )
+    found = path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path), recursive=True))
+    # Spark and Hadoop leave markers such as _SUCCESS and .crc beside their parts.
+    paths = sorted((p for p in found if p.name[0] not in "._" and not p.is_dir()), key=_numerically)
+    if not paths:
+        reason = "No files in this folder" if path.is_dir() else os.strerror(errno.ENOENT)
+        raise FileNotFoundError(errno.ENOENT, reason, str(where))
+    if path.is_dir():
+        _warn_of_gap(path, paths)
+    return paths
+
+
+def _numerically(path: Path) -> list[Any]:
+    return [int(x) if i % 2 else x for i, x in enumerate(re.split(r"([0-9]+)", str(path)))]
+
+
+def _warn_of_gap(folder: Path, paths: list[Path]) -> None:
+    matches = [re.match(r"part[-_.]?([0-9]+)", path.name) for path in paths]
+    numbers = {int(match[1]) for match in matches if match}
+    if all(matches) and len(numbers) <= max(numbers) - min(numbers):
+        missing = next(number + 1 for number in sorted(numbers) if number + 1 not in numbers)
+        warn(f"{folder} has no part {missing}, so some edges may be missing.")
+
+
+class FileParts:
+    def __init__(self, paths: list[Path], options: ReadOptions) -> None:
+        self.as_text = options.labels == "text"
+        empty = [path for path in paths if len(paths) > 1 and not path.stat().st_size]
+        self.parts = [_open_part(path, options) for path in paths if path not in empty]
+        if len({part.weighted for part in self.parts}) > 1:
+            bare = next(part.path for part in self.parts if not part.weighted)
+            raise fault(bare, None, "it has no weights, and other parts do. Choose with weight=.")
+        self.undirected = any(part.undirected for part in self.parts)
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for part in self.parts for note in part.notes))
+
+    def rows(self, workers: Workers) -> Iterator[Rows]:
+        try:
+            for part in self.parts:
+                yield from part.rows(workers, self.as_text)
+        except TextLabelsError:
+            self.as_text = True
+            raise StartOverError from None
+
+
+def _open_part(path: Path, options: ReadOptions) -> EdgeListFile | ParquetFile:
+    kind = detect_format(path, options)
+    if kind not in ("edgelist", "parquet"):
+        raise fault(
+            path,
+            None,
+            f"its format is {kind!r}, and only edge lists and Parquet are read in parts or "
+            "streamed. Read it alone with read_graph.",
+        )
+    return (EdgeListFile if kind == "edgelist" else ParquetFile)(path, options)

@@ -1,0 +1,1 @@
+"""The graph in memory, its nodes, and conversion from tables and other libraries."""

@@ -1,0 +1,87 @@
+"""The options of the readers, and how a reader says what is wrong with a file."""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._runtime.checks import one_of, whole_number
+from .assemble import check_symmetrize
+from .nodes import MAX_NODES
+
+FORMATS = (
+    "edgelist",
+    "matrix",
+    "mtx",
+    "parquet",
+    "npz",
+    "dimacs",
+    "metis",
+    "graphml",
+    "gml",
+    "pajek",
+)
+MAX_DECLARED_NODES = 50_000_000
+WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each None leaves the choice to the reader. `read_graph` documents them."""
+
+    weight: Any = None
+    symmetrize: str | None = None
+    format: str | None = None
+    source: str | int | None = None
+    target: str | int | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    skip_rows: int = 0
+    comments: str | None = None
+    encoding: str | None = None
+    labels: str | None = None
+    max_nodes: int = MAX_DECLARED_NODES
+
+    def __post_init__(self) -> None:
+        check_symmetrize(self.symmetrize)
+        one_of("format", self.format, (None, *FORMATS))
+        one_of("decimal", self.decimal, (None, ".", ","))
+        one_of("header", self.header, (None, True, False))
+        one_of("labels", self.labels, (None, "text"))
+        whole_number("skip_rows", self.skip_rows, 0)
+        whole_number("max_nodes", self.max_nodes)
+        delimiter = self.delimiter
+        if not (delimiter is None or (isinstance(delimiter, str) and len(delimiter.encode()) == 1)):
+            raise ValueError(f"delimiter must be one ASCII character, not {delimiter!r}.")
+        if not isinstance(self.comments, str | None):
+            raise TypeError(f"comments must be a string of characters, not {self.comments!r}.")
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"encoding {self.encoding!r} is not one that Python knows.") from None
+
+    @classmethod
+    def for_call(cls, weight: Any, symmetrize: str | None) -> "ReadOptions":
+        """From the arguments of `sparsify`, where the default guesses and None is no weight."""
+        return cls(False if weight is None else None if weight == "weight" else weight, symmetrize)
+
+    @property
+    def read_with(self) -> tuple[Any, str | None]:
+        """The inverse of `for_call`."""
+        weight = self.weight
+        return None if weight is False else "weight" if weight is None else weight, self.symmetrize
+
+    def check_declared_nodes(self, path: Path, line: int | None, declared: int) -> None:
+        limit = min(self.max_nodes, MAX_NODES)
+        if not 0 <= declared <= limit:
+            raise fault(
+                path,
+                line,
+                f"it declares {declared:,} nodes, and the limit is {limit:,}. If that size is "
+                "right, raise max_nodes=.",
+            )
+
+
+def fault(path: Path | str, line: int | None, problem: str) -> ValueError:
+    return ValueError(f"{path}{'' if line is None else f', line {line}'}: {problem}")

@@ -1,1 +1,0 @@
-"""Sampling schemes, and drawing edges by them."""

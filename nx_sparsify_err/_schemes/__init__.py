@@ -1,0 +1,1 @@
+"""How much each edge matters: scores and resistances."""

@@ -1,0 +1,148 @@
+"""Effective resistances of a graph's edges: exact, or from random projections."""
+
+import math
+import os
+from functools import partial
+
+import numpy as np
+
+from .._graph.matrix_graph import MatrixGraph
+from .._linalg import dense, edges
+from .._linalg.hashing import GOLDEN, mix
+from .._linalg.solver import LaplacianSolver
+from .._runtime.arrays import Array, binary_scale
+from .._runtime.jit import compiled, compiled_loosely
+from .._runtime.threads import Workers, blas_threads
+
+MAX_EXACT_NODES = 30_000
+_WIDEST_BLOCK = 24
+
+
+def largest_component(graph: MatrixGraph) -> int:
+    return int(np.bincount(graph._component).max(initial=0))
+
+
+def exact_is_affordable(nodes: int) -> bool:
+    memory = math.inf
+    if hasattr(os, "sysconf"):
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return nodes <= MAX_EXACT_NODES and 8 * nodes**2 <= memory / 2
+
+
+def resistances(graph: MatrixGraph, projections: int | None, workers: Workers) -> Array:
+    """Each edge's resistance, exact if `projections` is None. The graph keeps the result."""
+    size = largest_component(graph)
+    if projections is not None and projections >= size and exact_is_affordable(size):
+        projections = None
+    if projections is None and not exact_is_affordable(size):
+        raise ValueError(
+            f'Exact resistances ("er") of a component with {size:,} nodes need '
+            f"{8 * size**2 / 1e9:,.1f} GB of memory for a dense inverse. The limit is "
+            f"{MAX_EXACT_NODES:,} nodes and half of this machine's memory. "
+            'Use "aer", which needs no dense matrix.'
+        )
+    if projections not in graph._resistances:
+        n, u, v, w = graph._edges
+        scale = binary_scale(w)
+        w = w / scale
+        if projections is None:
+            values = _exact(graph._component, u, v, w, workers)
+        else:
+            values = Embedding(n, u, v, w, projections, workers).resistances(u, v, w, workers)
+        graph._resistances[projections] = values / scale
+    return graph._resistances[projections]
+
+
+def _exact(component: Array, u: Array, v: Array, w: Array, workers: Workers) -> Array:
+    sizes = np.bincount(component)
+    if len(sizes) == 1 and len(u):
+        return dense.resistances(len(component), u, v, w, (u, v), workers)
+    by_component = np.argsort(component, kind="stable")
+    local = np.empty(len(component), np.int32)
+    local[by_component] = np.arange(len(component)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    order = np.argsort(component[u], kind="stable")
+    bounds = np.searchsorted(component[u[order]], np.arange(len(sizes) + 1))
+    values = 1 / w  # right for every component that is a tree
+    with blas_threads(1):
+        for c in np.flatnonzero(np.diff(bounds) >= sizes):
+            part = order[bounds[c] : bounds[c + 1]]
+            ends = local[u[part]], local[v[part]]
+            values[part] = dense.resistances(sizes[c], *ends, w[part], ends, workers)
+    return values
+
+
+class Embedding:
+    """Node potentials under random currents, whose squared differences estimate resistances.
+
+    This is the projection of Spielman and Srivastava with a control variate. The potentials
+    that a node's own edges would give have a known variance, and on dense graphs they explain
+    nearly all of the noise. It takes 16 bytes for each node and projection.
+    """
+
+    def __init__(
+        self, n: int, u: Array, v: Array, w: Array, projections: int, workers: Workers
+    ) -> None:
+        self.degree = edges.degrees(n, u, v, w)
+        self.potential, self.local = np.zeros((2, n, projections))
+        if len(u) == 0:
+            return
+        # An even number of blocks that does not depend on n_jobs, so neither does the result.
+        count = 2 * math.ceil(projections / (2 * _WIDEST_BLOCK))
+        blocks = [block for block in np.array_split(np.arange(projections), count) if len(block)]
+        task = partial(self._solve, LaplacianSolver(n, u, v, w), u, v, w)
+        workers.map(task, blocks, "resistances")
+
+    def _solve(self, solver: LaplacianSolver, u: Array, v: Array, w: Array, block: Array) -> None:
+        n = len(self.degree)
+        currents = _random_currents(n, u, v, w, block[0], len(block))
+        # The potentials have energy n. An error of energy 0.01 hardly moves even one resistance.
+        self.potential[:, block] = solver.solve(currents, 0.1 / math.sqrt(n))
+        self.local[:, block] = currents / np.where(self.degree > 0, self.degree, 1)[:, None]
+
+    def resistances(self, u: Array, v: Array, w: Array, workers: Workers) -> Array:
+        """Of the embedded graph's own edges."""
+        values = np.empty(len(u))
+
+        def fill(part: slice) -> None:
+            values[part] = self.between(u[part], v[part], w[part])
+
+        parts = [slice(first, first + 2**16) for first in range(0, len(u), 2**16)]
+        workers.map(fill, parts, "resistances")
+        return np.minimum(values, 1 / w, out=values)
+
+    def between(self, u: Array, v: Array, w: Array) -> Array:
+        """Of pairs in one component, whose weights in the embedded graph are about `w`."""
+        return _regress(self.potential, self.local, self.degree, u, v, w)
+
+
+@compiled
+def _random_currents(n: int, u: Array, v: Array, w: Array, first: int, width: int) -> Array:
+    currents = np.zeros((n, width))
+    salt = mix(np.uint64(first + 1))
+    for e in range(len(u)):
+        bits = mix(salt + np.uint64(e) * GOLDEN) >> np.uint64(1)
+        signs, size = np.int64(bits), np.sqrt(w[e])
+        source, sink = currents[u[e]], currents[v[e]]
+        for j in range(width):
+            current = size * (2 * ((signs >> j) & 1) - 1)
+            source[j] += current
+            sink[j] -= current
+    return currents
+
+
+@compiled_loosely
+def _regress(potential: Array, local: Array, degree: Array, u: Array, v: Array, w: Array) -> Array:
+    values = np.empty(len(u))
+    projections = potential.shape[1]
+    for e in range(len(u)):
+        a, b = u[e], v[e]
+        xx = xy = yy = 0.0
+        x_a, x_b, y_a, y_b = potential[a], potential[b], local[a], local[b]
+        for j in range(projections):
+            x, y = x_a[j] - x_b[j], y_a[j] - y_b[j]
+            xx, xy, yy = xx + x * x, xy + x * y, yy + y * y
+        variance = 1 / degree[a] + 1 / degree[b] + 2 * w[e] / degree[a] / degree[b]
+        slope = xy / yy if yy > 0 and projections >= 4 else 0.0
+        estimate = (xx - slope * xy) / projections + slope * slope * variance
+        values[e] = max(estimate, 1 / min(degree[a], degree[b]))
+    return values

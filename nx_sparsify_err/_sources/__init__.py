@@ -1,1 +1,0 @@
-"""Graphs as users bring them, turned into index arrays and node labels."""

@@ -1,0 +1,34 @@
+"""Where the classes that pickles of release 0.1 name have gone."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+_PACKAGE = "nx_sparsify_err"
+_MOVED = {
+    "_sampling.sample.Sample": "_designs.sample.Sample",
+    "_sampling.sample.Origin": "_designs.sample.Origin",
+    "_sampling.schemes.AER": "_schemes.scores.AER",
+    "_sources.nodes.Nodes": "_graph.nodes.Nodes",
+    "_sources.matrix_graph.MatrixGraph": "_graph.matrix_graph.MatrixGraph",
+    "_sources.kernel.KernelGraph": "_streams.kernel.KernelGraph",
+    "_sources.stream.EdgeStream": "_streams.stream.EdgeStream",
+    "_sources.files.options.ReadOptions": "_graph.read_options.ReadOptions",
+}
+
+
+def register_old_names() -> None:
+    """Unpickling imports the package first, and then finds these in `sys.modules`."""
+    for old, new in _MOVED.items():
+        old_module, old_name = f"{_PACKAGE}.{old}".rsplit(".", 1)
+        module, name = f"{_PACKAGE}.{new}".rsplit(".", 1)
+        setattr(_module(old_module), old_name, getattr(import_module(module), name))
+
+
+def _module(name: str) -> Any:
+    if name not in sys.modules:
+        _module(name.rpartition(".")[0])
+        sys.modules[name] = ModuleType(name)
+        sys.modules[name].__path__ = []
+    return sys.modules[name]

@@ -1,0 +1,1 @@
+"""Graphs that are not in memory, and are passed over instead."""

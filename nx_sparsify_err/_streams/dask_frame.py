@@ -1,0 +1,219 @@
+"""A Dask DataFrame of edges, visited where its partitions lie."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import dask
+import networkx as nx
+import numpy as np
+
+from .._graph.columns import Columns
+from .._graph.nodes import Nodes
+from .._graph.pairs import edges_only, merged_block
+from .._graph.read_options import ReadOptions, fault
+from .._graph.rows import Block, Labeler, rows_of
+from .._graph.tables import frame_columns, frame_rows, without_ends_in_index
+from .._runtime.executors import is_dask_client
+from .._runtime.progress import progress_bar
+from .._runtime.threads import Workers
+from . import census
+from .census import Census, Listing
+from .passes import Passes, Value, Visit, changed_between_passes
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Turns a partition into edges. It goes to each worker once."""
+
+    nodes: Nodes
+    columns: Columns
+    halve: bool
+    forward_only: bool = False
+
+    def rows(self, frame: Any, number: int) -> Block:
+        try:
+            rows = frame_rows(frame, self.columns, f"Partition {number}")
+            u, v, w = edges_only(*Labeler(self.nodes).block(rows))
+        except nx.NodeNotFound as error:
+            raise changed_between_passes("The DataFrame") from error
+        return u, v, w / 2 if self.halve else w
+
+    def edges(self, frame: Any, number: int) -> tuple[Block, Census]:
+        u, v, w = self.rows(frame, number)
+        count, keys = Census(halvings=63), self.nodes.keys
+        count.add(keys, u, v, w)
+        kept = keys[u] < keys[v] if self.forward_only else slice(None)
+        return (u[kept], v[kept], w[kept]), count
+
+
+class DaskPasses(Passes):
+    """Two passes find the nodes and what the rows mean. Repeated pairs are merged by a shuffle."""
+
+    def __init__(
+        self, frame: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
+    ) -> None:
+        options = ReadOptions.for_call(weight, symmetrize)
+        frame = without_ends_in_index(frame)
+        self._frame, self._symmetrize = frame, symmetrize
+        self.workers, self.read_with = workers, options.read_with
+        try:
+            self._columns, note = frame_columns(frame, options)
+        except ValueError as error:
+            raise fault("The DataFrame", None, str(error)) from None
+        self.notes = (note,)
+
+    def _compute(self, task: Any, title: str) -> Any:
+        client = self.workers.executor
+        with progress_bar(self.workers.progress, title, None) as advance:
+            if not is_dask_client(client):
+                from dask.callbacks import Callback
+
+                with Callback(posttask=lambda *_: advance(1)):
+                    return task.compute(num_workers=self.workers.n_jobs)
+            future = client.compute(task)
+            try:
+                while not future.done():
+                    with suppress(TimeoutError):
+                        return future.result(timeout=1)
+                    advance(1)
+                return future.result()
+            finally:
+                future.cancel()
+
+    def _reduce(self, frame: Any, task: Any, shared: Any, merge: Any, title: str) -> Any:
+        """A tree of merges, so that one summary comes back however many partitions there are."""
+        shared = dask.delayed(_Box(shared), traverse=False, pure=False)
+        level = [
+            dask.delayed(task, pure=False)(shared, part, number)
+            for number, part in enumerate(frame.to_delayed())
+        ]
+        while len(level) > 1:
+            pairs = zip(level[::2], level[1::2], strict=False)
+            merged = [dask.delayed(merge, pure=False)(a, b) for a, b in pairs]
+            level = merged + level[2 * len(merged) :]
+        return self._compute(level[0], title)
+
+    @cached_property
+    def _labels_and_rows(self) -> tuple[Nodes, int]:
+        labels, rows = self._reduce(self._frame, _labels, self._columns, _merge_labels, "labels")
+        labeler = Labeler()
+        labeler.block(rows_of(labels, labels, None, "The DataFrame"))
+        return labeler.finish()[0], rows
+
+    @property
+    def nodes(self) -> Nodes:
+        return self._labels_and_rows[0]
+
+    @cached_property
+    def _settled(self) -> tuple[Any, _Reader, Census, Listing]:
+        nodes, rows = self._labels_and_rows
+        frame, rule = self._frame, self._symmetrize
+        reader = _Reader(nodes, self._columns, rule == "mean")
+        halvings = (max(rows - 1, 0) // census.WATCHED_ROWS).bit_length()
+        count = self._reduce(frame, _census, (reader, halvings), Census.merged, "checking")
+        listing = count.listing(rule)
+        if listing is Listing.REPEATED:
+            frame = _merged_frame(frame, reader, "sum" if rule == "mean" else rule)
+            reader = _MergedReader(nodes, Columns(0, 1, 2), False)
+            count = self._reduce(frame, _census, (reader, 63), Census.merged, "merging")
+            return frame, reader, count, Listing.ONCE
+        forward_only = listing is Listing.MIRRORED
+        return frame, _Reader(nodes, self._columns, reader.halve, forward_only), count, listing
+
+    @property
+    def fingerprint(self) -> int:
+        return self._settled[2].fingerprint(self._settled[3])
+
+    def fold(
+        self, visit: Visit[Value], merge: Callable[[Value, Value], Value], title: str
+    ) -> Value:
+        frame, reader, expected, _ = self._settled
+        summary, count = self._reduce(frame, _visit, (reader, visit), partial(_merge, merge), title)
+        if count.signature != expected.signature:
+            raise changed_between_passes("The DataFrame")
+        return summary
+
+    def blocks(self) -> Iterator[Block]:
+        frame, reader, _, _ = self._settled
+        for number, part in enumerate(frame.to_delayed()):
+            yield reader.edges(self._compute(part, "reading"), number)[0]
+
+
+class _MergedReader(_Reader):
+    def rows(self, frame: Any, number: int) -> Block:
+        u, v, w = (np.ascontiguousarray(frame[name]) for name in "uvw")
+        return u, v, w
+
+
+class _Box:
+    """Keeps Dask from looking for tasks inside a value."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _labels(columns: _Box, frame: Any, number: int) -> tuple[Any, int]:
+    labeler = Labeler()
+    labeler.block(frame_rows(frame, columns.value, f"Partition {number}"))
+    nodes, position = labeler.finish()
+    labels = nodes.keys[position] if nodes.has_integer_labels else list(nodes.labels)
+    return labels, len(frame)
+
+
+def _merge_labels(a: tuple[Any, int], b: tuple[Any, int]) -> tuple[Any, int]:
+    if isinstance(a[0], np.ndarray) and isinstance(b[0], np.ndarray):
+        return np.union1d(a[0], b[0]), a[1] + b[1]
+    labels = (x.tolist() if isinstance(x, np.ndarray) else x for x in (a[0], b[0]))
+    return list(dict.fromkeys(label for part in labels for label in part)), a[1] + b[1]
+
+
+def _census(shared: _Box, frame: Any, number: int) -> Census:
+    reader, halvings = shared.value
+    count = Census(halvings=halvings)
+    count.add(reader.nodes.keys, *reader.rows(frame, number))
+    return count
+
+
+def _visit(shared: _Box, frame: Any, number: int) -> tuple[Any, Census]:
+    reader, visit = shared.value
+    block, count = reader.edges(frame, number)
+    return visit(number, iter([block])), count
+
+
+def _merge(merge: Any, a: tuple[Any, Census], b: tuple[Any, Census]) -> tuple[Any, Census]:
+    return merge(a[0], b[0]), a[1].merged(b[1])
+
+
+def _merged_frame(frame: Any, reader: _Reader, symmetrize: str | None) -> Any:
+    """Each pair's rows meet in one partition, by a shuffle among the workers."""
+    import dask.dataframe as dd
+
+    shared = dask.delayed(_Box((reader, symmetrize)), traverse=False, pure=False)
+    meta = _as_frame((np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)))
+    parts = [dask.delayed(_positions)(shared, p, i) for i, p in enumerate(frame.to_delayed())]
+    shuffled = dd.from_delayed(parts, meta=meta).shuffle("low")
+    return dd.from_delayed(
+        [dask.delayed(_merge_rows)(shared, p) for p in shuffled.to_delayed()], meta=meta
+    )
+
+
+def _as_frame(block: Block) -> Any:
+    import pandas as pd
+
+    u, v, w = block
+    return pd.DataFrame({"u": u, "v": v, "w": w, "low": np.minimum(u, v)})
+
+
+def _positions(shared: _Box, frame: Any, number: int) -> Any:
+    return _as_frame(shared.value[0].rows(frame, number))
+
+
+def _merge_rows(shared: _Box, frame: Any) -> Any:
+    reader, symmetrize = shared.value
+    # A shuffle's order varies, and a sum's last bit with it.
+    frame = frame.sort_values(["u", "v", "w"])
+    block = frame["u"].to_numpy(), frame["v"].to_numpy(), frame["w"].to_numpy()
+    return _as_frame(merged_block(reader.nodes, block, symmetrize))

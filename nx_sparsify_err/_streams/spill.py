@@ -1,0 +1,67 @@
+"""Merging the repeated pairs of a stream that is too large to sort in memory."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .._graph.nodes import Nodes
+from .._graph.pairs import merged_block
+from .._graph.rows import Block
+
+BUCKET_ROWS = 2**22
+_ROW = np.dtype([("u", np.int32), ("v", np.int32), ("w", np.float64)])
+
+
+class MergedEdges:
+    """Rows go to temporary files by a hash of their pair, and each file is merged in memory."""
+
+    def __init__(
+        self, nodes: Nodes, blocks: Iterable[Block], rows: int, symmetrize: str | None
+    ) -> None:
+        folder = Path(tempfile.mkdtemp(prefix="nx-sparsify-"))
+        remove = weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self._paths = [folder / str(bucket) for bucket in range(rows // BUCKET_ROWS + 1)]
+        try:
+            for block in blocks:
+                self._distribute(block)
+            for path, block in zip(self._paths, self.blocks(), strict=True):
+                self._write(path, "wb", _records(merged_block(nodes, block, symmetrize)))
+        except BaseException:
+            remove()
+            raise
+
+    def _distribute(self, block: Block) -> None:
+        u, v, _ = block
+        mixed = (np.minimum(u, v) * np.int64(2654435761) + np.maximum(u, v)) % (2**31 - 1)
+        bucket = (mixed % len(self._paths)).astype(np.uint16)
+        records = _records(block)[np.argsort(bucket, kind="stable")]
+        ends = np.cumsum(np.bincount(bucket, minlength=len(self._paths)))
+        for path, part in zip(self._paths, np.split(records, ends[:-1]), strict=True):
+            self._write(path, "ab", part)
+
+    @staticmethod
+    def _write(path: Path, mode: str, records: np.ndarray) -> None:
+        try:
+            with path.open(mode) as file:
+                file.write(records.tobytes())
+        except OSError as error:
+            problem = (
+                f"{error.strerror}. Merging repeated pairs takes 16 bytes of temporary disk for "
+                "each row; set TMPDIR to a folder with room, in place of"
+            )
+            raise OSError(error.errno, problem, str(path.parent.parent)) from error
+
+    def blocks(self) -> Iterator[Block]:
+        for path in self._paths:
+            records = np.fromfile(path, _ROW)
+            yield records["u"].copy(), records["v"].copy(), records["w"].copy()
+
+
+def _records(block: Block) -> np.ndarray:
+    records = np.empty(len(block[0]), _ROW)
+    records["u"], records["v"], records["w"] = block
+    return records

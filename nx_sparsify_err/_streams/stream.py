@@ -1,0 +1,228 @@
+"""Edges that are read from start to end in each pass: files, or chunks from a function."""
+
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+
+from .._files.parts import FileParts, expand
+from .._graph.nodes import Nodes
+from .._graph.pairs import edges_only, joined, merged_block
+from .._graph.read_options import ReadOptions
+from .._graph.rows import Block, Labeler, Rows, RowSource, StartOverError, rows_of, until_read
+from .._linalg.hashing import fingerprint
+from .._runtime.arrays import Array
+from .._runtime.progress import progress_bar
+from .._runtime.threads import Workers
+from . import census
+from .census import Census, Listing
+from .passes import Passes, Value, Visit, changed_between_passes
+from .spill import MergedEdges
+
+_CHUNK_ROWS = 2**18
+
+
+class EdgeStream:
+    """A graph that is read in blocks, for when only its sample fits in memory.
+
+    The rows mean what they mean to `read_graph`. The nodes are the labels that occur: sorted if
+    all are integers, and otherwise in order of first appearance.
+
+    Parameters
+    ----------
+    source : path, folder, glob, list of paths, or function
+        Edge lists in text, compressed or not, or in Parquet. Or a function without arguments that
+        yields chunks of arrays ``(u, v, w)`` or ``(u, v)``; it is called once for each pass, and
+        must give the same edges every time.
+    nodes : int or iterable, optional
+        All the nodes, in order, or their number. This keeps isolated nodes.
+    **options
+        Those of `read_graph`, with `source_column` in place of its `source`. A function takes only
+        `symmetrize` and ``weight=False``.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        What the reader decided, once the stream has been sampled.
+
+    Notes
+    -----
+    With N given, "ew" and "uniform" take one pass, "degree" two, and "aer" three or four. Rows
+    that repeat a pair may take one more, and temporary disk; see docs/large-graphs.md.
+    """
+
+    def __init__(
+        self, source: Any, *, nodes: int | Iterable[Hashable] | None = None, **options: Any
+    ) -> None:
+        if isinstance(source, Iterator):
+            raise TypeError(
+                "source is an iterator, which can be read only once. Pass the function that "
+                "makes it, without calling it."
+            )
+        self.notes: tuple[str, ...] = ()
+        self._source = source if callable(source) else expand(source)
+        self._nodes = None if nodes is None else Nodes.given(nodes)
+        for name in options:
+            known = name == "source_column" or name in ReadOptions.__dataclass_fields__
+            if not known or (callable(source) and name not in ("symmetrize", "weight")):
+                raise TypeError(f"EdgeStream has no option {name!r} for this source.")
+        self._options = ReadOptions(source=options.pop("source_column", None), **options)
+
+    def _opened(
+        self, weight: Hashable | None, symmetrize: str | None
+    ) -> tuple[RowSource, ReadOptions]:
+        """Its rows under the arguments of a call, which override its own where they are given."""
+        call, own = ReadOptions.for_call(weight, symmetrize), self._options
+        options = replace(
+            own,
+            weight=own.weight if call.weight is None else call.weight,
+            symmetrize=call.symmetrize or own.symmetrize,
+        )
+        if not callable(self._source):
+            return FileParts(self._source, options), options
+        if options.weight not in (None, False):
+            raise ValueError(f"Chunks (u, v, w) have no weight called {options.weight!r}.")
+        return _Chunks(self._source, options.weight is None), options
+
+    def __repr__(self) -> str:
+        what = "a function" if callable(self._source) else f"{len(self._source):,} file(s)"
+        return f"<EdgeStream from {what}>"
+
+
+class _Chunks:
+    undirected = False
+    notes = ()
+
+    def __init__(self, function: Callable[[], Iterable[Any]], weighted: bool) -> None:
+        self.function, self.weighted = function, weighted
+
+    def rows(self, workers: Workers) -> Iterator[Rows]:
+        for number, chunk in enumerate(self.function()):
+            shaped = isinstance(chunk, tuple | list) and len(chunk) in (2, 3)
+            if not (
+                shaped and all(hasattr(x, "__len__") and not isinstance(x, str) for x in chunk)
+            ):
+                raise TypeError(
+                    f"Chunk {number} must be a tuple of arrays (u, v, w), not {chunk!r:.60}."
+                )
+            weight = chunk[2] if len(chunk) == 3 and self.weighted else None
+            rows = rows_of(chunk[0], chunk[1], weight, f"Chunk {number}")
+            for first in range(0, len(rows.source), _CHUNK_ROWS):
+                part = slice(first, first + _CHUNK_ROWS)
+                weight = None if rows.weight is None else rows.weight[part]
+                yield replace(
+                    rows, source=rows.source[part], target=rows.target[part], weight=weight
+                )
+
+
+class StreamPasses(Passes):
+    """The first pass finds the nodes and what the rows mean; later ones check for changes."""
+
+    sequential = True
+
+    def __init__(
+        self, stream: EdgeStream, weight: Hashable | None, symmetrize: str | None, workers: Workers
+    ) -> None:
+        self._source, options = stream._opened(weight, symmetrize)
+        self._symmetrize = options.symmetrize or ("sum" if self._source.undirected else None)
+        self._given, self.workers, self.read_with = stream._nodes, workers, options.read_with
+        self._stream = stream
+        self._found: Nodes | None = None
+        self._census, self._listing = Census(), Listing.ONCE
+        self._merged: Callable[[], Iterator[Block]] | None = None
+
+    @property
+    def knows_nodes(self) -> bool:
+        return self._found is not None
+
+    @property
+    def nodes(self) -> Nodes:
+        if self._found is None:
+            self.first_pass(lambda _, blocks: deque(blocks, maxlen=0))
+        assert self._found is not None
+        return self._found
+
+    @property
+    def fingerprint(self) -> int:
+        keys = self.nodes.keys
+        if self._merged is None:
+            return self._census.fingerprint(self._listing)
+        return sum(fingerprint(keys, *block) for block in self._merged()) % 2**64
+
+    def _read(self, labeler: Labeler, count: Census, title: str) -> Iterator[Block]:
+        total = None if self._found is None else self._census.signature[0]
+        with progress_bar(self.workers.progress, title, total, "row") as advance:
+            for rows in self._source.rows(self.workers):
+                u, v, w = edges_only(*labeler.block(rows))
+                if self._symmetrize == "mean":
+                    w = w / 2
+                count.add(labeler.keys, u, v, w)
+                advance(len(u))
+                yield u, v, w
+
+    def first_pass(self, visit: Visit[Any]) -> tuple[Any, Array, bool] | None:
+        def attempt() -> tuple[Any, Labeler, list[Block]]:
+            labeler, self._census = Labeler(self._given), Census()
+            few: list[Block] = []
+
+            def blocks() -> Iterator[Block]:
+                for u, v, w in self._read(labeler, self._census, "reading"):
+                    if self._census.signature[0] <= census.WATCHED_ROWS:
+                        few.append((u, v, w.copy()))
+                    yield u, v, w
+
+            return visit(0, blocks()), labeler, few
+
+        summary, labeler, few = until_read(attempt)
+        self._found, position = labeler.finish()
+        if labeler.keys_changed:
+            self._census = Census()
+            deque(self._read(Labeler(self._found), self._census, "reading"), maxlen=0)
+        self._listing = self._census.listing(self._symmetrize)
+        self._note(*self._source.notes)
+        if self._listing is Listing.MIRRORED:
+            self._note("Every pair is listed in both directions, and counts once.")
+        # A file is worth the exact check. A function is trusted, as its edges may fill any disk.
+        unsure = self._listing is Listing.UNSURE and not isinstance(self._source, _Chunks)
+        if not (unsure or self._listing is Listing.REPEATED):
+            return summary, position, self._listing is Listing.MIRRORED
+        rows, rule = self._census.signature[0], self._symmetrize
+        rule = "sum" if rule == "mean" else rule  # The weights are halved already.
+        if rows <= census.WATCHED_ROWS:
+            u, v, w = joined(few)
+            block = merged_block(self._found, (position[u], position[v], w), rule)
+            self._merged = lambda: iter([block])
+        else:
+            self._merged = MergedEdges(self._found, self._reread("merging"), rows, rule).blocks
+        self._note("Any repeated rows were summed, and pairs in both directions merged.")
+        return None
+
+    def _note(self, *notes: str) -> None:
+        self.notes = self._stream.notes = self.notes + notes
+
+    def _reread(self, title: str) -> Iterator[Block]:
+        labeler, count = Labeler(self.nodes), Census(halvings=63)
+        try:
+            yield from self._read(labeler, count, title)
+        except (nx.NodeNotFound, StartOverError) as error:
+            raise changed_between_passes("The stream") from error
+        if count.signature != self._census.signature:
+            raise changed_between_passes("The stream")
+
+    def blocks(self, title: str = "reading") -> Iterator[Block]:
+        keys = self.nodes.keys
+        if self._merged is not None:
+            yield from self._merged()
+            return
+        for u, v, w in self._reread(title):
+            if self._listing is Listing.MIRRORED:
+                forward = keys[u] < keys[v]
+                u, v, w = u[forward], v[forward], w[forward]
+            yield u, v, w
+
+    def fold(
+        self, visit: Visit[Value], merge: Callable[[Value, Value], Value], title: str
+    ) -> Value:
+        return visit(0, self.blocks(title))
