@@ -10,6 +10,7 @@ from common import run_sections, shared_graph, smooth_signal
 
 import nx_sparsify_err as se
 from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._graph.matrix_graph import contents_of
 from nx_sparsify_err._linalg.edges import laplacian
 from nx_sparsify_err._linalg.eigen import smallest_eigenpairs
 from nx_sparsify_err._measures import operator_norm, regression
@@ -67,9 +68,12 @@ def projections(args: Namespace) -> Iterator[list[Any]]:
     yield ["graph", "projections k", "relative error (RMS)", "sqrt(2 / k)"]
     for name in ("migration", "commuting"):
         graph = shared_graph(args.shared, name)
-        exact = resistances(graph, None, Workers.checked())
+        exact = resistances(contents_of(graph), None, Workers.checked())
         for k in (12, 48, 192):
-            error = np.sqrt(np.mean((resistances(graph, k, Workers.checked()) / exact - 1) ** 2))
+            estimate = resistances(contents_of(graph), k, Workers.checked())
+            error = np.sqrt(np.mean((estimate / exact - 1) ** 2))
+                np.mean((resistances(contents_of(graph), k, Workers.checked()) / exact - 1) ** 2)
+            )
             yield [name, k, f"{error:.1%}", f"{np.sqrt(2 / k):.1%}"]
 
 

@@ -24,6 +24,7 @@ from common import (
 )
 
 import nx_sparsify_err as se
+from nx_sparsify_err._graph.matrix_graph import contents_of
 
 Rows = Iterator[list[Any]]
 
@@ -101,8 +102,8 @@ def hard_graphs(args: Namespace) -> Rows:
     for name, G in graphs.items():
         graph = se.as_graph(G)
         time = seconds(partial(se.sparsify, graph, "aer", errors=(), seed=0))
-        (resistance,) = graph._resistances.values()
-        yield [name, duration(time), f"{graph._w @ resistance / (len(graph) - 1):.3f}"]
+        (resistance,) = contents_of(graph).resistances.values()
+        yield [name, duration(time), f"{contents_of(graph).w @ resistance / (len(graph) - 1):.3f}"]
 
 
 def start_up(args: Namespace) -> Rows:

@@ -21,6 +21,7 @@ from common import (
 )
 
 import nx_sparsify_err as se
+from nx_sparsify_err._graph.matrix_graph import contents_of
 from nx_sparsify_err._runtime.threads import Workers
 from nx_sparsify_err._schemes.resistances import resistances
 
@@ -81,15 +82,15 @@ def eigenvalues(args: Namespace) -> Rows:
 
 
 def afresh(graph: se.MatrixGraph, projections: int | None) -> np.ndarray:
-    graph._resistances.clear()
-    return resistances(graph, projections, Workers.checked())
+    contents_of(graph).resistances.clear()
+    return resistances(contents_of(graph), projections, Workers.checked())
 
 
 def exact_resistances(args: Namespace) -> Rows:
     yield HEADER
     for name in ("m14", "dimacs"):
         graph = shared_graph(args.shared, name)
-        baseline = partial(reference(args.shared, "paper").resistances, *graph._edges)
+        baseline = partial(reference(args.shared, "paper").resistances, *contents_of(graph).edges)
         times = median_seconds(partial(afresh, graph, None), baseline, rounds=3)
         yield row("exact resistances", name, *times)
 
@@ -98,7 +99,7 @@ def approximate_resistances(args: Namespace) -> Rows:
     import networkit as nk
 
     graph = se.as_graph(scipy.io.mmread(args.shared / "data" / "howard90.mtx.gz", spmatrix=False))
-    n, u, v, _ = graph._edges
+    n, u, v, _ = contents_of(graph).edges
     G = nk.Graph(n, edgesIndexed=True)
     for a, b in zip(u.tolist(), v.tolist(), strict=True):
         G.addEdge(a, b)
@@ -116,7 +117,7 @@ def approximate_resistances(args: Namespace) -> Rows:
 
 
 def whole_call(args: Namespace) -> Rows:
-    n, u, v, _ = shared_graph(args.shared, "dimacs")._edges
+    n, u, v, _ = contents_of(shared_graph(args.shared, "dimacs")).edges
     G = nx.empty_graph(n)
     G.add_edges_from(zip(u.tolist(), v.tolist(), strict=True))
     ours = partial(se.sparsify, G, "ew", fraction=0.1)

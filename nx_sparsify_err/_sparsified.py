@@ -171,7 +171,7 @@ class SparsifiedGraph(nx.Graph):
         self._recipe.requests[result.name], self.errors[result.name] = request, result
 
     def _build_adj(self) -> dict[Hashable, Any]:
-        return self._nodes.adjacency_dicts(*self.sample._edges[1:], _EdgeData)
+        return self._nodes.adjacency_dicts(*self.sample.edges[1:], _EdgeData)
 
     def _build_node(self) -> dict[Hashable, Any]:
         attributes = self._nodes.attributes
@@ -219,11 +219,11 @@ class SparsifiedGraph(nx.Graph):
 
     def laplacian(self) -> sp.csr_array:
         """The Laplacian, with rows in the order of the nodes."""
-        return self.sample._laplacian()
+        return self.sample.laplacian()
 
     def adjacency_matrix(self) -> sp.csr_array:
         """The adjacency matrix, with the 32-bit indices that scikit-learn needs."""
-        return edges.adjacency(*self.sample._edges)
+        return edges.adjacency(*self.sample.edges)
 
     def to_graphblas(self) -> Any:
         """The adjacency matrix as a `graphblas.Matrix`."""

@@ -7,6 +7,9 @@ import scipy.linalg
 import scipy.stats
 from hypothesis import strategies as st
 
+import nx_sparsify_err as se
+from nx_sparsify_err._graph.matrix_graph import contents_of
+
 FALSE_ALARM = 1e-4  # the chance that a correct implementation fails one statistical check
 unreliable_is_fine = pytest.mark.filterwarnings("ignore::nx_sparsify_err.UnreliableEstimateWarning")
 
@@ -84,3 +87,8 @@ def assert_follows(H, adjacency, scores):
     assert counts[p > 0].sum() == sample.N
     assert_multinomial(counts[p > 0], p[p > 0])
     np.testing.assert_allclose(sample.unit, adjacency[drawn] / (sample.N * p[drawn]))
+
+
+def inner(G):
+    """The package's own form of a graph, for the tests of its kernels."""
+    return contents_of(G if isinstance(G, se.MatrixGraph) else se.as_graph(G))

@@ -15,7 +15,7 @@ import scipy.io
 import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import weights_of
+from oracles import inner, weights_of
 
 import nx_sparsify_err as se
 from nx_sparsify_err._files import edge_list
@@ -256,13 +256,13 @@ def test_labels_and_lone_nodes_come_back_unchanged(tmp_path, suffix, labels):
     G = nx.empty_graph(["first", *labels])
     G.add_weighted_edges_from(("first", x, 1 / (3 + i)) for i, x in enumerate(labels[:-1]))
     graph, path = se.as_graph(G), tmp_path / f"out{suffix}"
-    write_graph_file(path, graph._nodes, graph._edges[1:])
+    write_graph_file(path, inner(graph).nodes, inner(graph).edges[1:])
     again = se.read_graph(path)
     assert (set(again), weights_of(again)) == (set(G), weights_of(G))
 
 
 def test_a_spreadsheet_sees_no_formula(tmp_path):
     graph = se.as_graph(nx.path_graph(["=1+1", "+x", "-2", "@a", "007", "plain"]))
-    write_graph_file(tmp_path / "out.csv", graph._nodes, graph._edges[1:])
+    write_graph_file(tmp_path / "out.csv", inner(graph).nodes, inner(graph).edges[1:])
     cells = pd.read_csv(tmp_path / "out.csv", dtype=str)[["source", "target"]]
     assert set(np.ravel(cells)) == {"'=1+1", "'+x", "'-2", "'@a", "'007", "plain"}

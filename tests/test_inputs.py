@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 import scipy.sparse as sp
-from oracles import holds, laplacian_of, unreliable_is_fine, weights_of
+from oracles import holds, inner, laplacian_of, unreliable_is_fine, weights_of
 
 import nx_sparsify_err as se
 from nx_sparsify_err._runtime.threads import Workers
@@ -63,7 +63,7 @@ def test_every_kind_of_input_gives_the_same_sample(weighted, convert):
 
 def test_two_triangles():
     G = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
-    assert resistances(se.as_graph(G), None, Workers()) == pytest.approx([2 / 3] * 6)
+    assert resistances(inner(G), None, Workers()) == pytest.approx([2 / 3] * 6)
     result = se.sparsify(G, "er", 2000, errors=se.Eigenvalues(6), seed=0).errors["eigenvalues"]
     assert result.estimate[:2].tolist() == result.high[:2].tolist() == [0, 0]
     assert holds(result, [0, 0, 3, 3, 3, 3])

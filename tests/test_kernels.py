@@ -6,7 +6,7 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import dense_laplacian, fit, laplacian_of, normalized, spectral_error
+from oracles import dense_laplacian, fit, inner, laplacian_of, normalized, spectral_error
 
 import nx_sparsify_err as se
 from nx_sparsify_err._designs.draws.resampling import Urn
@@ -126,7 +126,7 @@ def test_eigenvalues_cold_and_warm(batch, scaled):
     ids=["complete", "cycle", "hypercube", "star", "barbell"],
 )
 def test_repeated_and_tiny_eigenvalues(G):
-    values = eigen.smallest_eigenpairs(*se.as_graph(G)._edges, 8, False)[0]
+    values = eigen.smallest_eigenpairs(*inner(G).edges, 8, False)[0]
     assert values == pytest.approx(np.linalg.eigvalsh(laplacian_of(G))[:8], rel=1e-6, abs=1e-11)
 
 
@@ -157,7 +157,7 @@ def test_solver_sees_a_light_bridge_that_the_residual_hides():
     G.edges[39, 40]["weight"] = 1e-10
     current = np.zeros((80, 1))
     current[[0, 1, 39, 40], 0] = 1, -1, 1e-5, -1e-5
-    x = solver.LaplacianSolver(*se.as_graph(G)._edges).solve(current, 1e-4)
+    x = solver.LaplacianSolver(*inner(G).edges).solve(current, 1e-4)
     assert x[39, 0] - x[40, 0] == pytest.approx(1e5, rel=1e-3)
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from oracles import (
     FALSE_ALARM,
     assert_multinomial,
+    inner,
     laplacian_of,
     resistance_matrix,
     small_graphs,
@@ -24,8 +25,8 @@ SCHEMES = ["ew", "er", "aer", "degree", "uniform", "auto"]
 
 
 def edge_resistances(G, projections=None):
-    graph = se.as_graph(G)
-    return graph._u, graph._v, graph._w, resistances(graph, projections, Workers(2))
+    graph = inner(G)
+    return *graph.edges[1:], resistances(graph, projections, Workers(2))
 
 
 def with_weights(G, values):

@@ -16,6 +16,7 @@ from oracles import (
     assert_follows,
     assert_share,
     holds,
+    inner,
     laplacian_of,
     resistance_matrix,
     unreliable_is_fine,
@@ -136,7 +137,7 @@ def test_a_streamed_file_means_what_it_means_whole(
     assert list(H) == list(whole)
     assert weights_of(H) == pytest.approx(weights_of(whole), rel=0.01)
     if watched > len(rows):  # Repeats that go unwatched are drawn as parallel edges.
-        np.testing.assert_allclose(sample.unit * sample.N / max(len(sample.u), 1), whole._w)
+        np.testing.assert_allclose(sample.unit * sample.N / max(len(sample.u), 1), inner(whole).w)
         assert se.refine(H, whole, 2 * 10**8).sample.N == 2 * 10**8
 
 

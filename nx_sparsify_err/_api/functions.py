@@ -311,7 +311,7 @@ def as_graph(
     >>> se.as_graph(nx.karate_club_graph())
     <MatrixGraph with 34 nodes and 78 edges>
     """
-    return whole_graph(G, weight, symmetrize, configured_workers())
+    return MatrixGraph(whole_graph(G, weight, symmetrize, configured_workers()))
 
 
 def _default_draws(n: int) -> int:

@@ -16,11 +16,11 @@ from .._files.parts import expand, is_path
 from .._files.read import read_files
 from .._graph.assemble import check_symmetrize, from_matrix, from_undirected
 from .._graph.convert import comes_from, convert
-from .._graph.matrix_graph import MatrixGraph
 from .._graph.nodes import Nodes
 from .._graph.pairs import read_whole
 from .._graph.read_options import ReadOptions
 from .._graph.tables import FrameSource
+from .._graph.weighted_graph import WeightedGraph
 from .._runtime.threads import Workers
 from .._schemes.scores import Scheme
 from .._sparsified import SparsifiedGraph
@@ -69,7 +69,7 @@ def _passes(
 
 def whole_graph(
     G: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
-) -> MatrixGraph:
+) -> WeightedGraph:
     if is_path(G):
         return read_files(expand(G), ReadOptions.for_call(weight, symmetrize), workers)
     if isinstance(G, EdgeStream):
@@ -80,11 +80,11 @@ def whole_graph(
     elif not _is_frame(G):
         return convert(G, weight, symmetrize)
     elif _is_labelled_matrix(G):
-        return from_matrix(Nodes.given(G.index), G.to_numpy(), symmetrize)._reading(weight, None)
+        return from_matrix(Nodes.given(G.index), G.to_numpy(), symmetrize).under(weight, None)
     else:
         options = ReadOptions.for_call(weight, symmetrize)
         graph = read_whole(FrameSource(G, options), symmetrize, workers)
-    graph._read_with = options.read_with
+    graph.read_with = options.read_with
     return graph
 
 
@@ -121,7 +121,7 @@ def reopen_sampler(H: SparsifiedGraph, G: Any, scheme: Scheme, workers: Workers)
     if len(ours) != len(theirs):
         raise _another_graph(f"it has {len(theirs):,} nodes, and H has {len(ours):,}")
     if theirs.labels != ours.labels and list(theirs.labels) != list(ours.labels):
-        _, u, v, w = sampler.graph._edges
+        _, u, v, w = sampler.graph.edges
         unknown = [label for label in theirs.labels if label not in ours.position]
         if not unknown:
             position = ours.positions(theirs.labels, "G")

@@ -9,7 +9,8 @@ import scipy.sparse as sp
 
 from .._api.dispatch import configured_workers
 from .._graph.assemble import from_undirected
-from .._graph.matrix_graph import MatrixGraph
+from .._graph.matrix_graph import MatrixGraph, contents_of
+from .._graph.weighted_graph import WeightedGraph
 from .._linalg import dense
 from .._linalg.edges import count_components
 from .._linalg.eigen import COLD_TOLERANCE, smallest_eigenpairs
@@ -17,10 +18,23 @@ from .._linalg.solver import LaplacianSolver
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.threads import blas_threads
 from .._schemes.resistances import exact_is_affordable
-from .converted import edge_rows
 
 _METHODS = ("tracemin", "tracemin_pcg", "tracemin_lu", "lanczos", "lobpcg")
 _DENSE_PAIR_NODES = 300
+
+
+def _edge_rows(G: MatrixGraph, weight: Hashable | None) -> tuple[Array, Array, Array]:
+    """Each edge as NetworkX sees it, with weights in their own type and 1 for those missing."""
+    graph = contents_of(G)
+    if isinstance(graph, WeightedGraph):
+        if weight is not None and weight in ("weight", graph.read_with[0]):
+            return graph.edges[1:]
+    elif weight in graph.values:
+        w = graph.raw_weights(weight)
+        if w.dtype.kind not in "iuf" or w.ndim != 1:
+            raise NotImplementedError(f"the attribute {weight!r} holds more than ints and floats")
+        return graph.u, graph.v, w
+    return graph.u, graph.v, np.ones(len(graph.u), np.int64)
 
 
 def laplacian_matrix(
@@ -28,7 +42,7 @@ def laplacian_matrix(
 ) -> sp.csr_array:
     if len(G) == 0:
         raise nx.NetworkXError("Graph has no nodes or edges")
-    (u, v, w), n = edge_rows(G, weight), len(G)
+    (u, v, w), n = _edge_rows(G, weight), len(G)
     if nodelist is not None:
         position, n = _positions_in(G, list(nodelist)), len(nodelist)
         u, v = position[u], position[v]
@@ -49,7 +63,7 @@ def _positions_in(G: MatrixGraph, nodelist: list[Hashable]) -> Array:
     if len(set(nodelist)) < len(nodelist):
         raise nx.NetworkXError("nodelist contains duplicates.")
     position = np.full(len(G), -1, np.int32)
-    position[G._nodes.positions(nodelist, "nodelist")] = np.arange(len(nodelist))
+    position[contents_of(G).nodes.positions(nodelist, "nodelist")] = np.arange(len(nodelist))
     return position
 
 
@@ -61,10 +75,12 @@ def cut_size(
 ) -> float:
     def mask(nodes: Iterable[Hashable]) -> Array:
         inside = np.zeros(len(G), bool)
-        inside[G._nodes.positions((node for node in nodes if node in G), "the cut")] = True
+        inside[contents_of(G).nodes.positions((node for node in nodes if node in G), "the cut")] = (
+            True
+        )
         return inside
 
-    u, v, w = edge_rows(G, weight)
+    u, v, w = _edge_rows(G, weight)
     first = mask(S)
     second = ~first if T is None else mask(T)
     forward, backward = first[u] & second[v], second[u] & first[v]
@@ -79,17 +95,19 @@ def _total(w: Array) -> float:
     return sum(w.tolist()) if exact else w.sum().item()
 
 
-def _conductances(G: MatrixGraph, weight: Hashable | None, invert_weight: bool) -> MatrixGraph:
+def _conductances(G: MatrixGraph, weight: Hashable | None, invert_weight: bool) -> WeightedGraph:
     if len(G) == 0:
         raise nx.NetworkXError("Graph G must contain at least one node.")
-    u, v, w = edge_rows(G, weight)
+    u, v, w = _edge_rows(G, weight)
     if not ((w > 0) & (w < np.inf)).all():
         raise NotImplementedError("resistances need positive, finite weights")
-    return from_undirected(G._nodes, u, v, 1 / w if invert_weight else w.astype(np.float64))
+    return from_undirected(
+        contents_of(G).nodes, u, v, 1 / w if invert_weight else w.astype(np.float64)
+    )
 
 
-def _resistances(graph: MatrixGraph, a: Array, b: Array) -> Array:
-    n, u, v, w = graph._edges
+def _resistances(graph: WeightedGraph, a: Array, b: Array) -> Array:
+    n, u, v, w = graph.edges
     if not len(u):
         return np.zeros(len(a))
     scale = binary_scale(w)
@@ -113,12 +131,14 @@ def resistance_distance(
     invert_weight: bool = True,
 ) -> Any:
     graph, n = _conductances(G, weight, invert_weight), len(G)
-    if count_components(graph._component) > 1:
+    if count_components(graph.component) > 1:
         raise nx.NetworkXError("Graph G must be strongly connected.")
     for name, node in (("A", nodeA), ("B", nodeB)):
         if node is not None and node not in G:
             raise nx.NetworkXError(f"Node {name} is not in graph G.")
-    given = G._nodes.positions((node for node in (nodeA, nodeB) if node is not None), "the call")
+    given = contents_of(G).nodes.positions(
+        (node for node in (nodeA, nodeB) if node is not None), "the call"
+    )
     if len(given) == 2:
         return _resistances(graph, given[:1], given[1:]).item()
     sources = given if len(given) else np.arange(n, dtype=np.int32)
@@ -131,7 +151,7 @@ def effective_graph_resistance(
     G: MatrixGraph, weight: Hashable | None = None, invert_weight: bool = True
 ) -> float:
     graph = _conductances(G, weight, invert_weight)
-    if count_components(graph._component) > 1:
+    if count_components(graph.component) > 1:
         return float("inf")
     return float(_resistances(graph, *np.triu_indices(len(G), 1)).sum())
 
@@ -142,13 +162,13 @@ def _fiedler(
     """None if G is disconnected. Every method names the same answer, so one solver serves all."""
     if len(G) < 2:
         raise nx.NetworkXError("graph has less than two nodes.")
-    u, v, w = edge_rows(G, weight)
+    u, v, w = _edge_rows(G, weight)
     if not np.isfinite(w).all():
         raise NotImplementedError("eigenvalues need finite weights")
-    graph = from_undirected(G._nodes, u, v, np.abs(w.astype(np.float64)))
-    if count_components(graph._component) > 1:
+    graph = from_undirected(contents_of(G).nodes, u, v, np.abs(w.astype(np.float64)))
+    if count_components(graph.component) > 1:
         return None
-    n, u, v, w = graph._edges
+    n, u, v, w = graph.edges
     if n == 2:
         return 2.0 if normalized else 2 * float(w[0]), np.array([1.0, -1.0])
     if method not in _METHODS:

@@ -11,8 +11,8 @@ import networkx as nx
 from .._api import functions as public
 from .._api.dispatch import BACKEND
 from .._graph.matrix_graph import MatrixGraph
+from .._graph.networkx_edges import EdgeListing
 from . import functions
-from .converted import ConvertedGraph
 
 _OWN = ("sparsify", "sparsification_error")
 _SMALL_NODES = 200  # Below this NetworkX is done before our kernels have loaded.
@@ -39,7 +39,7 @@ class BackendInterface:
             return G
         if preserve_edge_attrs or kept_anyway.get("preserve_all_attrs"):
             edge_attrs = dict.fromkeys(name for *_, data in G.edges(data=True) for name in data)
-        return ConvertedGraph(G, edge_attrs or ())
+        return MatrixGraph(EdgeListing(G, edge_attrs or ()))
 
     @staticmethod
     def convert_to_nx(value: Any, *, name: str | None = None) -> Any:

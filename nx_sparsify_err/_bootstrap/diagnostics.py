@@ -36,7 +36,7 @@ def lost_nodes(sample: Sample) -> Array:
 
 def disconnection(sample: Sample) -> str | None:
     """How the sample has fallen apart, if it has."""
-    pieces, before = count_components(sample._component), components_of_source(sample)
+    pieces, before = count_components(sample.component), components_of_source(sample)
     if pieces <= before or is_exact(sample):
         return None
     lost = int(lost_nodes(sample).sum())
@@ -66,7 +66,7 @@ def _seen_variance(sample: Sample, scale: float) -> Array:
 
 def poorest_node_draws(sample: Sample) -> float:
     """How many equal draws would give the least certain degree its relative error."""
-    degree = degrees(*sample._edges) if sample._origin is None else sample._origin.degree
+    degree = degrees(*sample.edges) if sample._origin is None else sample._origin.degree
     scale, linked = binary_scale(sample.unit), degree > 0
     variance = np.maximum(degree_variance(sample, scale)[linked], 1e-300)
     return float(((degree[linked] / scale) ** 2 / variance).min(initial=np.inf))

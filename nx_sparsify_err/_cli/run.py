@@ -20,6 +20,7 @@ from .._display import plots, tables
 from .._files.parts import expand
 from .._files.read import read_files
 from .._files.write import check_writable_format, write_graph_file
+from .._graph.matrix_graph import MatrixGraph
 from .._graph.read_options import ReadOptions
 from .._runtime.atomic import destination, replacing
 from .._runtime.threads import Workers
@@ -85,7 +86,7 @@ def _carry_out(args: argparse.Namespace) -> str:
     if args.output and args.output.suffix.lower() == SUFFIX:
         save(H, args.output)
     elif args.output:
-        write_graph_file(args.output, H._current_nodes(), H.sample._edges[1:])
+        write_graph_file(args.output, H._current_nodes(), H.sample.edges[1:])
     if args.plot:
         with replacing(args.plot) as file:
             plots.figure_of(records).savefig(file, format=args.plot.suffix[1:].lower(), dpi=110)
@@ -134,7 +135,7 @@ def _run(args: argparse.Namespace, options: dict[str, Any]) -> tuple[SparsifiedG
     if should_stream(paths, reading, scheme):
         G = EdgeStream(paths, source_column=given.pop("source", None), **given)
     else:
-        G = read_files(paths, reading, workers)
+        G = MatrixGraph(read_files(paths, reading, workers))
     measures += measures_from_files(
         args, lambda: open_sampler(G, "ew", "weight", None, workers).nodes
     )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._graph.matrix_graph import MatrixGraph
+from .._graph.weighted_graph import WeightedGraph
 from .._linalg import edges
 from .._linalg.errors import ConvergenceError
 from .._linalg.hashing import fingerprint
@@ -38,9 +38,9 @@ def multinomial(N: int, score: Array, rng: np.random.Generator) -> tuple[Array, 
 
 
 class MemorySampler:
-    def __init__(self, graph: MatrixGraph, scheme: Scheme, workers: Workers) -> None:
+    def __init__(self, graph: WeightedGraph, scheme: Scheme, workers: Workers) -> None:
         self.graph, self.workers, self._asked = graph, workers, scheme
-        self.nodes, self.knows_nodes, self.read_with = graph._nodes, True, graph._read_with
+        self.nodes, self.knows_nodes, self.read_with = graph.nodes, True, graph.read_with
         self.n_edges = graph.number_of_edges()
 
     @cached_property
@@ -57,14 +57,14 @@ class MemorySampler:
 
     @property
     def degree(self) -> Array:
-        return edges.degrees(*self.graph._edges)
+        return edges.degrees(*self.graph.edges)
 
     @cached_property
     def fingerprint(self) -> int:
-        return fingerprint(self.nodes.keys, *self.graph._edges[1:])
+        return fingerprint(self.nodes.keys, *self.graph.edges[1:])
 
     def _raw_scores(self) -> Array:
-        n, u, v, w = self.graph._edges
+        n, u, v, w = self.graph.edges
         match self.scheme:
             case "ew":
                 return w
@@ -87,13 +87,13 @@ class MemorySampler:
 
     @cached_property
     def _origin(self) -> Origin:
-        n, u, v, w = self.graph._edges
+        n, u, v, w = self.graph.edges
         tally = Tally(n)
         tally.add(u, v, w, self._scores)
         return tally.origin(self.fingerprint)
 
     def draw(self, N: int, rng: np.random.Generator) -> Sample:
-        n, u, v, w = self.graph._edges
+        n, u, v, w = self.graph.edges
         if not self.n_edges:
             return Sample(n, N, u, v, np.zeros(0), w, self._origin)
         hit, count = multinomial(N, self._scores, rng)
@@ -104,4 +104,4 @@ class MemorySampler:
         return self.draw(draws_for(fraction, self.n_edges), rng)
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
-        yield self.graph._edges[1:]
+        yield self.graph.edges[1:]

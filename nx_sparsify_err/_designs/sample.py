@@ -66,15 +66,15 @@ class Sample:
         return self.unit * self.count
 
     @property
-    def _edges(self) -> tuple[int, Array, Array, Array]:
+    def edges(self) -> tuple[int, Array, Array, Array]:
         return self.n, self.u, self.v, self.weight
 
     @cached_property
-    def _component(self) -> Array:
+    def component(self) -> Array:
         return edges.components(self.n, self.u, self.v)
 
-    def _laplacian(self) -> sp.csr_array:
-        return edges.laplacian(*self._edges)
+    def laplacian(self) -> sp.csr_array:
+        return edges.laplacian(*self.edges)
 
 
 def collect(n: int, u: Array, v: Array, count: Array, unit: Array) -> Sample:

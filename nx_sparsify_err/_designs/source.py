@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from .._graph.matrix_graph import MatrixGraph
 from .._graph.nodes import Nodes
+from .._graph.weighted_graph import WeightedGraph
 from .._runtime.arrays import Array
 from .._runtime.checks import whole_number
 from .._schemes.scores import Scheme
@@ -39,7 +39,7 @@ class Sampler(Protocol):
         """The number of edges. A stream needs a pass for it, unless it has made one."""
 
     @property
-    def graph(self) -> MatrixGraph:
+    def graph(self) -> WeightedGraph:
         """The whole graph in memory."""
 
     @property

@@ -8,10 +8,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from .._graph.assemble import from_undirected
-from .._graph.matrix_graph import MatrixGraph
 from .._graph.nodes import Nodes
 from .._graph.pairs import joined
 from .._graph.rows import Block
+from .._graph.weighted_graph import WeightedGraph
 from .._linalg.edges import count_components
 from .._linalg.errors import ConvergenceError
 from .._linalg.solver import heavy_forest_edges
@@ -85,9 +85,9 @@ class StreamSampler:
         return self._survey.degree
 
     @cached_property
-    def graph(self) -> MatrixGraph:
+    def graph(self) -> WeightedGraph:
         graph = from_undirected(self.nodes, *joined(self.blocks()))
-        graph.notes, graph._read_with = self.source.notes, self.read_with
+        graph.notes, graph.read_with = self.source.notes, self.read_with
         return graph
 
     def blocks(self) -> Iterator[Block]:
@@ -122,12 +122,12 @@ class StreamSampler:
         # The degree scores add up to the number of nodes with edges, which saves a pass.
         total = float(np.count_nonzero(self.degree))
         pilot = self._pick(scorer, total, draws, np.random.default_rng(0))
-        block = pilot._edges[1:]
-        if count_components(pilot._component) > count_components(self._survey.component):
-            forest = partial(_forest, pilot._component)
-            links = self.source.fold(partial(_links, forest, pilot._component), forest, "linking")
+        block = pilot.edges[1:]
+        if count_components(pilot.component) > count_components(self._survey.component):
+            forest = partial(_forest, pilot.component)
+            links = self.source.fold(partial(_links, forest, pilot.component), forest, "linking")
             block = joined([block, links])
-        _, u, v, w = from_undirected(self.nodes, *block)._edges
+        _, u, v, w = from_undirected(self.nodes, *block).edges
         scale = binary_scale(w)
         embedding = Embedding(n, u, v, w / scale, scheme._projections(n), self.source.workers)
         return partial(_leverage, embedding, scale)

@@ -13,9 +13,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._graph import assemble
-from .._graph.matrix_graph import MatrixGraph
 from .._graph.nodes import Nodes
 from .._graph.read_options import ReadOptions, fault
+from .._graph.weighted_graph import WeightedGraph
 from .cells import guess_decimal, number, split_rows, typed_labels
 from .layout import Head, Row
 from .opening import whole_text
@@ -25,7 +25,7 @@ LABELS_COMMENT = "labels: "
 
 def _graph(
     path: Path, nodes: Nodes, matrix: Any, options: ReadOptions, notes: list[str]
-) -> MatrixGraph:
+) -> WeightedGraph:
     if matrix.shape != (len(nodes), len(nodes)):
         raise fault(
             path, None, f"an adjacency matrix is square, and this has shape {matrix.shape}."
@@ -44,7 +44,7 @@ def _graph(
     return graph
 
 
-def read_matrix_table(path: Path, options: ReadOptions) -> MatrixGraph:
+def read_matrix_table(path: Path, options: ReadOptions) -> WeightedGraph:
     text, notes = whole_text(path, options.encoding)
     lines = text.split("\n")
     head = Head.of(lines, options)
@@ -111,7 +111,7 @@ def _by_column_names(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]
     return names, [found[name] for name in names]
 
 
-def read_matrix_market(path: Path, options: ReadOptions) -> MatrixGraph:
+def read_matrix_market(path: Path, options: ReadOptions) -> WeightedGraph:
     from scipy.io import mmread
 
     text, notes = whole_text(path, options.encoding)
@@ -174,7 +174,7 @@ def _saved_labels(comments: str, n: int) -> Any:
     return range(1, n + 1)
 
 
-def read_npz(path: Path, options: ReadOptions) -> MatrixGraph:
+def read_npz(path: Path, options: ReadOptions) -> WeightedGraph:
     try:
         with path.open("rb") as file:
             with np.load(file, allow_pickle=False) as arrays:

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from .._graph import assemble
-from .._graph.matrix_graph import MatrixGraph
 from .._graph.nodes import Nodes
 from .._graph.pairs import from_pairs
 from .._graph.read_options import ReadOptions, fault
+from .._graph.weighted_graph import WeightedGraph
 from .cells import number
 from .opening import whole_text
 
@@ -35,7 +35,7 @@ class _Edges:
             raise fault(self.path, line, problem)
         self.rows.append((int(source) - 1, int(target) - 1, value))
 
-    def graph(self, notes: list[str]) -> MatrixGraph:
+    def graph(self, notes: list[str]) -> WeightedGraph:
         u, v, w = np.array(self.rows, np.float64).reshape(-1, 3).T
         block = u.astype(np.int32), v.astype(np.int32), w
         return from_pairs(Nodes(range(1, self.n + 1)), block, self.options.symmetrize, notes)
@@ -46,7 +46,7 @@ def _miscounted(path: Path, line: int, found: int, declared: int, what: str) -> 
     return fault(path, line, problem)
 
 
-def read_dimacs(path: Path, options: ReadOptions) -> MatrixGraph:
+def read_dimacs(path: Path, options: ReadOptions) -> WeightedGraph:
     text, notes = whole_text(path, options.encoding)
     edges, declared, size_line = None, 0, 0
     for line, row in enumerate(text.split("\n"), 1):
@@ -79,7 +79,7 @@ def read_dimacs(path: Path, options: ReadOptions) -> MatrixGraph:
     return graph
 
 
-def read_metis(path: Path, options: ReadOptions) -> MatrixGraph:
+def read_metis(path: Path, options: ReadOptions) -> WeightedGraph:
     text, notes = whole_text(path, options.encoding)
     numbered = enumerate(text.split("\n"), 1)
     rows = [(line, row.split()) for line, row in numbered if not row.lstrip().startswith("%")]

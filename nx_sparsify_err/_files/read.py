@@ -8,6 +8,7 @@ from typing import Any
 from .._graph.matrix_graph import MatrixGraph
 from .._graph.pairs import read_whole
 from .._graph.read_options import MAX_DECLARED_NODES, ReadOptions
+from .._graph.weighted_graph import WeightedGraph
 from .._runtime.threads import Workers
 from .detect import detect_format
 from .matrices import read_matrix_market, read_matrix_table, read_npz
@@ -15,7 +16,7 @@ from .numbered import read_dimacs, read_metis
 from .parts import FileParts, expand
 from .via_networkx import read_with_networkx
 
-_READERS: dict[str, Callable[[Path, ReadOptions], MatrixGraph]] = {
+_READERS: dict[str, Callable[[Path, ReadOptions], WeightedGraph]] = {
     "matrix": read_matrix_table,
     "mtx": read_matrix_market,
     "npz": read_npz,
@@ -94,10 +95,10 @@ def read_graph(
         labels,
         max_nodes,
     )
-    return read_files(expand(path), options, Workers.checked())
+    return MatrixGraph(read_files(expand(path), options, Workers.checked()))
 
 
-def read_files(paths: list[Path], options: ReadOptions, workers: Workers) -> MatrixGraph:
+def read_files(paths: list[Path], options: ReadOptions, workers: Workers) -> WeightedGraph:
     kind = detect_format(paths[0], options) if len(paths) == 1 else None
     if kind in _READERS:
         graph = _READERS[kind](paths[0], options)
@@ -110,5 +111,5 @@ def read_files(paths: list[Path], options: ReadOptions, workers: Workers) -> Mat
         f"The format is {kind!r}." if kind else f"There are {len(paths)} parts.",
         *graph.notes,
     )
-    graph._read_with = options.read_with
+    graph.read_with = options.read_with
     return graph

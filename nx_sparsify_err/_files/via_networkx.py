@@ -8,14 +8,14 @@ from typing import Any
 
 import networkx as nx
 
-from .._graph.matrix_graph import MatrixGraph
 from .._graph.networkx_edges import EdgeListing
 from .._graph.pairs import from_pairs
 from .._graph.read_options import ReadOptions, fault
+from .._graph.weighted_graph import WeightedGraph
 from .opening import first_bytes, whole_text
 
 
-def read_with_networkx(path: Path, kind: str, options: ReadOptions) -> MatrixGraph:
+def read_with_networkx(path: Path, kind: str, options: ReadOptions) -> WeightedGraph:
     encoding = options.encoding
     declared = re.match(
         rb'<\?xml[^>]*encoding=["\']((?:iso|windows)[-\w]+)', first_bytes(path, 200), re.I

@@ -1,4 +1,4 @@
-"""From weighted pairs to a MatrixGraph: the checks and merges that every input shares."""
+"""From weighted pairs to a WeightedGraph: the checks and merges that every input shares."""
 
 from decimal import Decimal
 from numbers import Real
@@ -9,8 +9,8 @@ import scipy.sparse as sp
 
 from .._runtime.arrays import Array
 from .._runtime.checks import one_of
-from .matrix_graph import MatrixGraph
 from .nodes import Nodes
+from .weighted_graph import WeightedGraph
 
 SYMMETRIZE_HINT = 'Pass symmetrize="sum", "mean" or "max" to say how the two directions combine.'
 ROUNDING = 1e-10
@@ -61,22 +61,22 @@ def combine(forward: sp.csr_array, backward: sp.csr_array, symmetrize: str) -> s
     return forward + backward if symmetrize == "sum" else forward * 0.5 + backward * 0.5
 
 
-def from_upper(nodes: Nodes, upper: sp.csr_array, notes: tuple[str, ...] = ()) -> MatrixGraph:
+def from_upper(nodes: Nodes, upper: sp.csr_array, notes: tuple[str, ...] = ()) -> WeightedGraph:
     """From a strictly upper triangular matrix of positive weights."""
     upper.sum_duplicates()
     with np.errstate(over="ignore"):
         if not np.isfinite(4 * upper.data.sum()):
             raise ValueError("The weights add up to more than float64 holds; scale them down.")
     u = np.repeat(np.arange(len(nodes), dtype=np.int32), np.diff(upper.indptr))
-    return MatrixGraph(nodes, u, upper.indices, upper.data, notes)
+    return WeightedGraph(nodes, u, upper.indices, upper.data, notes)
 
 
-def from_undirected(nodes: Nodes, u: Array, v: Array, w: Array) -> MatrixGraph:
+def from_undirected(nodes: Nodes, u: Array, v: Array, w: Array) -> WeightedGraph:
     """From checked edges in either orientation: parallel ones add up, loops and zeros go."""
     return from_upper(nodes, _summed(len(nodes), np.minimum(u, v), np.maximum(u, v), w))
 
 
-def from_matrix(nodes: Nodes, matrix: Any, symmetrize: str | None) -> MatrixGraph:
+def from_matrix(nodes: Nodes, matrix: Any, symmetrize: str | None) -> WeightedGraph:
     """From a square SciPy sparse or NumPy adjacency matrix."""
     rounding = ROUNDING
     if matrix.dtype.kind == "f":

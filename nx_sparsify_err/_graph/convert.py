@@ -1,4 +1,4 @@
-"""Graphs in memory, from NetworkX, SciPy, NumPy and GraphBLAS, as a MatrixGraph."""
+"""Graphs in memory, from NetworkX, SciPy, NumPy and GraphBLAS, as a WeightedGraph."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -10,9 +10,10 @@ import scipy.sparse as sp
 from .._linalg.graphblas_ops import from_graphblas
 from .._runtime.notices import warn
 from . import assemble
-from .matrix_graph import MatrixGraph
+from .matrix_graph import MatrixGraph, contents_of
 from .networkx_edges import EdgeListing, require_undirected
 from .nodes import Nodes
+from .weighted_graph import WeightedGraph
 
 
 def comes_from(value: object, *packages: str) -> bool:
@@ -20,11 +21,11 @@ def comes_from(value: object, *packages: str) -> bool:
     return any(kind.__module__.partition(".")[0] in packages for kind in type(value).__mro__)
 
 
-def convert(G: Any, weight: Hashable | None, symmetrize: str | None) -> MatrixGraph:
+def convert(G: Any, weight: Hashable | None, symmetrize: str | None) -> WeightedGraph:
     assemble.check_symmetrize(symmetrize)
     if isinstance(G, MatrixGraph):
-        graph = G
-    elif isinstance(G, nx.Graph):
+        return contents_of(G).under(weight, symmetrize)
+    if isinstance(G, nx.Graph):
         graph = EdgeListing(G, [weight]).graph(weight, symmetrize)
         named = weight not in (None, "weight") and graph.number_of_edges()
         if named and not any(weight in data for *_, data in G.edges(data=True)):
@@ -47,12 +48,11 @@ def convert(G: Any, weight: Hashable | None, symmetrize: str | None) -> MatrixGr
             "G must be a NetworkX graph, a SciPy, NumPy or GraphBLAS adjacency matrix, an edge "
             f"DataFrame, a path, a KernelGraph or an EdgeStream, not {type(G).__name__}."
         )
-    if graph is not G:
-        graph._read_with = "weight", symmetrize
-    return graph._reading(weight, symmetrize)
+    graph.read_with = "weight", symmetrize
+    return graph.under(weight, symmetrize)
 
 
-def _from_unlabelled(matrix: Any, symmetrize: str | None) -> MatrixGraph:
+def _from_unlabelled(matrix: Any, symmetrize: str | None) -> WeightedGraph:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"An adjacency matrix must be square, and this one has shape {matrix.shape}. "

@@ -5,13 +5,12 @@ from functools import cached_property
 from typing import Any
 
 import networkx as nx
-import numpy as np
 import scipy.sparse as sp
 
 from .._linalg import edges
 from .._linalg.graphblas_ops import to_graphblas
-from .._runtime.arrays import Array, read_only
-from .nodes import Nodes
+from .networkx_edges import EdgeListing
+from .weighted_graph import WeightedGraph
 
 
 class MatrixGraph:
@@ -32,88 +31,82 @@ class MatrixGraph:
 
     __networkx_backend__ = "sparsify_err"
 
-    def __init__(
-        self, nodes: Nodes, u: Array, v: Array, w: Array, notes: tuple[str, ...] = ()
-    ) -> None:
-        """Takes distinct edges with u < v and w > 0, sorted by (u, v): see `assemble`."""
-        self._nodes = nodes
-        self._u, self._v = read_only(u, np.int32), read_only(v, np.int32)
-        self._w = read_only(w, np.float64)
-        self._resistances: dict[int | None, Array] = {}  # by number of projections
-        self.notes = notes
-
-    # The `weight` and `symmetrize` that turned the user's graph into this one.
-    _read_with: tuple[Hashable | None, str | None] = ("weight", None)
-
-    def _reading(self, weight: Hashable | None, symmetrize: str | None) -> "MatrixGraph":
-        """This graph under a caller's `weight` and `symmetrize`."""
-        if weight is None:
-            return self._unweighted
-        if weight not in ("weight", self._read_with[0]):
-            raise ValueError(
-                f"weight={weight!r} names an edge attribute, and a matrix has only its entries. "
-                "Leave weight out, or pass None to count every edge as 1."
-            )
-        return self
-
-    @cached_property
-    def _unweighted(self) -> "MatrixGraph":
-        graph = MatrixGraph(self._nodes, self._u, self._v, np.ones(len(self._w)), self.notes)
-        graph._read_with = None, self._read_with[1]
-        return graph
+    def __init__(self, contents: WeightedGraph | EdgeListing) -> None:
+        self._contents = contents
 
     @property
-    def _edges(self) -> tuple[int, Array, Array, Array]:
-        return len(self), self._u, self._v, self._w
+    def _graph(self) -> WeightedGraph:
+        contents = self._contents
+        if isinstance(contents, EdgeListing):
+            return contents.under(next(iter(contents.values), None), None)
+        return contents
 
     @property
     def labels(self) -> Any:
-        return self._nodes.labels
+        return self._contents.nodes.labels
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._contents.notes
 
     @cached_property
     def matrix(self) -> Any:
         return to_graphblas(self.adjacency_matrix())
 
-    @cached_property
-    def _component(self) -> Array:
-        return edges.components(len(self), self._u, self._v)
-
     def adjacency_matrix(self) -> sp.csr_array:
-        return edges.adjacency(*self._edges)
+        return edges.adjacency(*self._graph.edges)
 
     def laplacian(self) -> sp.csr_array:
-        return edges.laplacian(*self._edges)
+        return self._graph.laplacian()
 
     def number_of_nodes(self) -> int:
-        return len(self._nodes)
+        return len(self)
 
     def number_of_edges(self) -> int:
-        return len(self._w)
+        return self._graph.number_of_edges()
 
     def size(self, weight: str | None = None) -> float:
         """The number of edges, or with `weight="weight"` their total weight."""
-        return self.number_of_edges() if weight is None else float(self._w.sum())
+        return self.number_of_edges() if weight is None else float(self._graph.w.sum())
 
     def to_networkx(self) -> nx.Graph:
-        return self._nodes.to_networkx(self._u, self._v, self._w)
+        if isinstance(self._contents, EdgeListing):
+            return self._contents.to_networkx()
+        return self._graph.nodes.to_networkx(*self._graph.edges[1:])
 
     def is_directed(self) -> bool:
-        return False
+        return isinstance(self._contents, EdgeListing) and self._contents.directed
 
     def is_multigraph(self) -> bool:
-        return False
+        return isinstance(self._contents, EdgeListing) and self._contents.multi
 
     def __len__(self) -> int:
-        return len(self._nodes)
+        return len(self._contents.nodes)
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self.labels)
 
     def __contains__(self, label: object) -> bool:
-        return isinstance(label, Hashable) and label in self._nodes.position
+        return isinstance(label, Hashable) and label in self._contents.nodes.position
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "matrix"}
+        return {"_contents": self._contents}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_contents" not in state:  # a pickle of release 0.1
+            graph = WeightedGraph(*(state[key] for key in ("_nodes", "_u", "_v", "_w", "notes")))
+            graph.read_with = state.get("_read_with", graph.read_with)
+            state = {"_contents": graph}
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         return f"<MatrixGraph with {len(self):,} nodes and {self.number_of_edges():,} edges>"
+
+
+def contents_of(G: MatrixGraph) -> WeightedGraph | EdgeListing:
+    """What the package works on.
+
+    The dispatcher caches one conversion for many calls, which differ in `weight` and in what they
+    make of loops, directions and weights that are 0 or negative. So that one is an `EdgeListing`.
+    """
+    return G._contents

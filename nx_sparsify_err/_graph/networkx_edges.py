@@ -10,8 +10,8 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from . import assemble
-from .matrix_graph import MatrixGraph
 from .nodes import Nodes
+from .weighted_graph import WeightedGraph
 
 
 def require_undirected(directed: bool, symmetrize: str | None) -> None:
@@ -21,6 +21,8 @@ def require_undirected(directed: bool, symmetrize: str | None) -> None:
 
 class EdgeListing:
     """A NetworkX graph's edges as they stand: loops, parallel edges, directions and all."""
+
+    notes: tuple[str, ...] = ()
 
     def __init__(self, G: nx.Graph, attributes: Iterable[Hashable | None]) -> None:
         self.nodes, self.directed, self.multi = Nodes.of(G), G.is_directed(), G.is_multigraph()
@@ -38,6 +40,7 @@ class EdgeListing:
             data = chain.from_iterable(bundle.values() for bundle in bundles)
         self.u, self.v = u, v
         self._arrays: dict[Hashable, Array] = {}
+        self._readings: dict[tuple[Hashable, str | None], WeightedGraph] = {}
         names = [name for name in attributes if name is not None]
         if any(map(callable, names)):
             raise TypeError("weight must be the name of an edge attribute or None, not a function.")
@@ -55,7 +58,21 @@ class EdgeListing:
             return np.ones(len(self.u))
         return assemble.checked_weights(self.nodes, self.u, self.v, self.values[weight])
 
-    def graph(self, weight: Hashable | None, symmetrize: str | None) -> MatrixGraph:
+    def under(self, weight: Hashable | None, symmetrize: str | None) -> WeightedGraph:
+        if (weight, symmetrize) not in self._readings:
+            self._readings[weight, symmetrize] = self.graph(weight, symmetrize)
+        return self._readings[weight, symmetrize]
+
+    def to_networkx(self) -> nx.Graph:
+        kinds = ((nx.Graph, nx.MultiGraph), (nx.DiGraph, nx.MultiDiGraph))
+        G = kinds[self.directed][self.multi](self.nodes.to_networkx(*np.zeros((3, 0), np.int32)))
+        G.add_edges_from(
+            (*self.nodes.edge(a, b), {name: values[e] for name, values in self.values.items()})
+            for e, (a, b) in enumerate(zip(self.u.tolist(), self.v.tolist(), strict=True))
+        )
+        return G
+
+    def graph(self, weight: Hashable | None, symmetrize: str | None) -> WeightedGraph:
         require_undirected(self.directed, symmetrize)
         edges = self.u, self.v, self.weights(weight)
         if symmetrize is None or not self.directed:
@@ -63,5 +80,5 @@ class EdgeListing:
         else:
             both = assemble.directions(len(self.nodes), *edges)
             graph = assemble.from_upper(self.nodes, assemble.combine(*both, symmetrize))
-        graph._read_with = weight, symmetrize
+        graph.read_with = weight, symmetrize
         return graph

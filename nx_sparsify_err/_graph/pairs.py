@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from .._runtime.arrays import Array
 from .._runtime.threads import Workers
 from . import assemble
-from .matrix_graph import MatrixGraph
 from .nodes import Nodes
 from .rows import Block, Labeler, RowSource, until_read
+from .weighted_graph import WeightedGraph
 
 
 def joined(blocks: Iterable[Block]) -> Block:
@@ -50,7 +50,7 @@ def merged_pairs(
 
 
 def merged_block(nodes: Nodes, block: Block, symmetrize: str | None) -> Block:
-    return from_pairs(nodes, block, symmetrize)._edges[1:]
+    return from_pairs(nodes, block, symmetrize).edges[1:]
 
 
 def _refuse_unequal(nodes: Nodes, forward: sp.csr_array, backward: sp.csr_array) -> None:
@@ -66,20 +66,20 @@ def _refuse_unequal(nodes: Nodes, forward: sp.csr_array, backward: sp.csr_array)
 
 def from_pairs(
     nodes: Nodes, block: Block, symmetrize: str | None, notes: Iterable[str] = ()
-) -> MatrixGraph:
+) -> WeightedGraph:
     upper, merges = merged_pairs(nodes, block, symmetrize)
     return assemble.from_upper(nodes, upper, (*notes, *merges))
 
 
 def read_whole(
     source: RowSource, symmetrize: str | None, workers: Workers, nodes: Nodes | None = None
-) -> MatrixGraph:
-    def read() -> MatrixGraph:
+) -> WeightedGraph:
+    def read() -> WeightedGraph:
         labeler = Labeler(nodes)
         u, v, w = joined(map(labeler.block, source.rows(workers)))
         found, position = labeler.finish()
         rule = symmetrize or ("sum" if source.undirected else None)
         return from_pairs(found, (position[u], position[v], w), rule, source.notes)
 
-    graph: MatrixGraph = until_read(read)
+    graph: WeightedGraph = until_read(read)
     return graph

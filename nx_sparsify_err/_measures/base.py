@@ -11,8 +11,8 @@ from .._bootstrap.plan import Plan
 from .._bootstrap.results import ErrorBound, Result
 from .._designs.draws.resampling import Urn
 from .._designs.sample import Sample
-from .._graph.matrix_graph import MatrixGraph
 from .._graph.nodes import Nodes
+from .._graph.weighted_graph import WeightedGraph
 from .._runtime.arrays import Array
 
 CHEAP_RESAMPLES = 199  # (B + 1) * confidence is whole at 90%, 95% and 99%
@@ -26,7 +26,7 @@ class Original(Protocol):
         """One pass over its edges (u, v, w)."""
 
     @property
-    def graph(self) -> MatrixGraph:
+    def graph(self) -> WeightedGraph:
         """All of it in memory."""
 
 

@@ -128,7 +128,7 @@ class Eigenvalues(Measure):
         return np.where(rank < diagnostics.components_of_source(sample), 0, ceiling * (1 + 1e-9))
 
     def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> Array:
-        n, u, v, w = original.graph._edges
+        n, u, v, w = original.graph.edges
         scale = binary_scale(w)
         with blas_threads(1):
             values = smallest_eigenpairs(n, u, v, w / scale, self.k, self.normalized)[0]

@@ -104,7 +104,7 @@ class Functional(BoundMeasure):
                 "The functional depends on which edges are present, however light they are, and "
                 "a bootstrap is invalid for that. Use one that is continuous in the weights."
             )
-        return values, self._size_in(sample._laplacian()), findings
+        return values, self._size_in(sample.laplacian()), findings
 
     def _minds_pieces(self, urn: Urn, values: Array) -> bool:
         """Would cutting the lightest linked node loose be an error as large as the usual one?"""
@@ -125,7 +125,7 @@ class Functional(BoundMeasure):
         return values, None
 
     def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
-        return self._value(sample._laplacian(), original.graph.laplacian())
+        return self._value(sample.laplacian(), original.graph.laplacian())
 
 
 class _LaplacianBuilder:

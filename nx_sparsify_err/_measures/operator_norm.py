@@ -31,7 +31,7 @@ class Operator(BoundMeasure):
         return values * urn.scale, float(size) * urn.scale, []
 
     def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
-        difference = sample._laplacian() - original.graph.laplacian()
+        difference = sample.laplacian() - original.graph.laplacian()
         if not difference.count_nonzero():
             return 0.0
         scale = binary_scale(difference.data)

@@ -109,10 +109,10 @@ class Regression(BoundMeasure):
         """
         if diagnostics.disconnection(sample) is None:
             return 0.0
-        piece, origin = sample._component, sample._origin
+        piece, origin = sample.component, sample._origin
         size, home = np.bincount(piece), np.zeros(piece.max() + 1, np.int32)
         if origin is None:
-            degree, component, pull = degrees(*sample._edges), home[piece], np.ones(len(size))
+            degree, component, pull = degrees(*sample.edges), home[piece], np.ones(len(size))
         else:
             degree, component = origin.degree, origin.component
             # No draw left the piece, so its cut is worth no more than a few of them.
@@ -130,13 +130,13 @@ class Regression(BoundMeasure):
     def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
         y = self._response(nodes)
         scale = binary_scale(y)
-        n, u, v, w = sample._edges
+        n, u, v, w = sample.edges
         if not len(u):
             return 0.0
         fit = solve_regularized(n, u, v, self.tau * w, y / scale, 1e-11)
         # Solving for the difference itself keeps its digits when it is tiny beside the fits.
-        push = (sample._laplacian() - original.graph.laplacian()) @ (fit - fit.mean()) * self.tau
-        _, u, v, w = original.graph._edges
+        push = (sample.laplacian() - original.graph.laplacian()) @ (fit - fit.mean()) * self.tau
+        _, u, v, w = original.graph.edges
         return scale * float(np.linalg.norm(solve_regularized(n, u, v, self.tau * w, push, 1e-10)))
 
 

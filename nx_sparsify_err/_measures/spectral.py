@@ -47,11 +47,11 @@ class Spectral(BoundMeasure):
         return values, 1.0, findings
 
     def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
-        n, u, v, w = original.graph._edges
+        n, u, v, w = original.graph.edges
         if diagnostics.is_exact(sample):
             return 0.0
         scale = binary_scale(w)
-        difference = (sample._laplacian() - original.graph.laplacian()) / scale
+        difference = (sample.laplacian() - original.graph.laplacian()) / scale
         with blas_threads(1):
             solve = _inverse(n, u, v, w / scale, 1e-8)
             start = _currents(n, u, v, w / scale, 0)

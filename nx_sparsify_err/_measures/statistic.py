@@ -106,7 +106,7 @@ class Statistic(Measure):
 
     def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> Array:
         evaluate = _Evaluation(self, nodes, Urn.of(sample))
-        return evaluate.aligned(self.f(nodes.to_networkx(*original.graph._edges[1:])))
+        return evaluate.aligned(self.f(nodes.to_networkx(*original.graph.edges[1:])))
 
 
 def _largest_deviations(centred: Array, error: Array) -> Array:

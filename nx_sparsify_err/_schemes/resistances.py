@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from .._graph.matrix_graph import MatrixGraph
+from .._graph.weighted_graph import WeightedGraph
 from .._linalg import dense, edges
 from .._linalg.hashing import GOLDEN, mix
 from .._linalg.solver import LaplacianSolver
@@ -18,8 +18,8 @@ MAX_EXACT_NODES = 30_000
 _WIDEST_BLOCK = 24
 
 
-def largest_component(graph: MatrixGraph) -> int:
-    return int(np.bincount(graph._component).max(initial=0))
+def largest_component(graph: WeightedGraph) -> int:
+    return int(np.bincount(graph.component).max(initial=0))
 
 
 def exact_is_affordable(nodes: int) -> bool:
@@ -29,7 +29,7 @@ def exact_is_affordable(nodes: int) -> bool:
     return nodes <= MAX_EXACT_NODES and 8 * nodes**2 <= memory / 2
 
 
-def resistances(graph: MatrixGraph, projections: int | None, workers: Workers) -> Array:
+def resistances(graph: WeightedGraph, projections: int | None, workers: Workers) -> Array:
     """Each edge's resistance, exact if `projections` is None. The graph keeps the result."""
     size = largest_component(graph)
     if projections is not None and projections >= size and exact_is_affordable(size):
@@ -41,16 +41,16 @@ def resistances(graph: MatrixGraph, projections: int | None, workers: Workers) -
             f"{MAX_EXACT_NODES:,} nodes and half of this machine's memory. "
             'Use "aer", which needs no dense matrix.'
         )
-    if projections not in graph._resistances:
-        n, u, v, w = graph._edges
+    if projections not in graph.resistances:
+        n, u, v, w = graph.edges
         scale = binary_scale(w)
         w = w / scale
         if projections is None:
-            values = _exact(graph._component, u, v, w, workers)
+            values = _exact(graph.component, u, v, w, workers)
         else:
             values = Embedding(n, u, v, w, projections, workers).resistances(u, v, w, workers)
-        graph._resistances[projections] = values / scale
-    return graph._resistances[projections]
+        graph.resistances[projections] = values / scale
+    return graph.resistances[projections]
 
 
 def _exact(component: Array, u: Array, v: Array, w: Array, workers: Workers) -> Array:
