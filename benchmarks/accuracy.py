@@ -72,8 +72,6 @@ def projections(args: Namespace) -> Iterator[list[Any]]:
         for k in (12, 48, 192):
             estimate = resistances(contents_of(graph), k, Workers.checked())
             error = np.sqrt(np.mean((estimate / exact - 1) ** 2))
-                np.mean((resistances(contents_of(graph), k, Workers.checked()) / exact - 1) ** 2)
-            )
             yield [name, k, f"{error:.1%}", f"{np.sqrt(2 / k):.1%}"]
 
 
