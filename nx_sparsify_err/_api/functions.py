@@ -21,7 +21,8 @@ from .._runtime.threads import Workers
 from .._schemes.scores import Scheme, checked_scheme, scheme_name
 from .._sparsified import Recipe, Request, SparsifiedGraph, require_sample
 from .dispatch import configured_workers, dispatched
-from .inputs import open_sampler, reopen_sampler, require_same_edges, whole_graph
+from .inputs import whole_graph
+from .sources import open_sampler, reopen_sampler, require_same_edges
 from .tolerance import extended, grow_to_tolerance, pilot_draws
 
 

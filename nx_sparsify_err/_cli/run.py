@@ -14,7 +14,8 @@ from typing import Any
 import networkx as nx
 
 from .._api.functions import sparsification_error, sparsify
-from .._api.inputs import open_sampler, should_stream
+from .._api.inputs import should_stream
+from .._api.sources import open_sampler
 from .._bootstrap.results import UnreliableEstimateWarning
 from .._display import plots, tables
 from .._files.parts import expand

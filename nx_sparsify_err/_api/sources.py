@@ -1,0 +1,65 @@
+"""Opening G for sampling, and opening it again for an H that was sampled from it."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._designs.memory_source import MemorySampler
+from .._designs.source import Sampler
+from .._designs.stream_source import StreamSampler
+from .._files.parts import expand, is_path
+from .._graph.assemble import from_undirected
+from .._graph.read_options import ReadOptions
+from .._runtime.threads import Workers
+from .._schemes.scores import Scheme
+from .._sparsified import SparsifiedGraph
+from .._streams.stream import EdgeStream
+from .inputs import is_dask_frame, is_frame, passes_over, should_stream, whole_graph
+
+
+def open_sampler(
+    G: Any, scheme: Scheme, weight: Hashable | None, symmetrize: str | None, workers: Workers
+) -> Sampler:
+    if is_path(G) and should_stream(expand(G), ReadOptions.for_call(weight, symmetrize), scheme):
+        G = EdgeStream(G)
+    if passes := passes_over(G, weight, symmetrize, workers):
+        return StreamSampler(passes, scheme)
+    return MemorySampler(whole_graph(G, weight, symmetrize, workers), scheme, workers)
+
+
+def reopen_sampler(H: SparsifiedGraph, G: Any, scheme: Scheme, workers: Workers) -> Sampler:
+    """G, read as it was for H and in H's node order. Other nodes or degrees are refused."""
+    weight, symmetrize = H._recipe.weight, H._recipe.symmetrize
+    named = is_path(G) or is_frame(G) or is_dask_frame(G) or isinstance(G, nx.Graph | EdgeStream)
+    if weight is not None and not named:
+        weight = "weight"
+    sampler = open_sampler(G, scheme, weight, symmetrize, workers)
+    ours, theirs = H._nodes, sampler.nodes
+    if len(ours) != len(theirs):
+        raise _another_graph(f"it has {len(theirs):,} nodes, and H has {len(ours):,}")
+    if theirs.labels != ours.labels and list(theirs.labels) != list(ours.labels):
+        _, u, v, w = sampler.graph.edges
+        unknown = [label for label in theirs.labels if label not in ours.position]
+        if not unknown:
+            position = ours.positions(theirs.labels, "G")
+            u, v = position[u], position[v]
+        elif named or theirs.labels != range(len(theirs)):  # A matrix's rows go by position.
+            raise _another_graph(f"H has no node {unknown[0]!r}")
+        sampler = MemorySampler(from_undirected(ours, u, v, w), scheme, workers)
+    if (origin := H.sample._origin) is not None:
+        same = np.isclose(sampler.degree, origin.degree, rtol=1e-5, atol=0)
+        if not same.all():
+            raise _another_graph(f"the weights at node {ours.labels[int(same.argmin())]!r} differ")
+    return sampler
+
+
+def require_same_edges(H: SparsifiedGraph, sampler: Sampler) -> None:
+    origin = H.sample._origin
+    if origin is None or sampler.fingerprint != origin.fingerprint:
+        raise _another_graph("its edges differ")
+
+
+def _another_graph(reason: str) -> ValueError:
+    return ValueError(f"G is not the graph that H was sampled from, or has changed: {reason}.")
