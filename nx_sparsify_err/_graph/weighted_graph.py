@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from .._linalg import edges
 from .._runtime.arrays import Array, read_only
+from .edge_attributes import AttributeRows
 from .nodes import Nodes
 
 
@@ -16,6 +17,8 @@ class WeightedGraph:
 
     # The `weight` and `symmetrize` that turned the user's graph into this one.
     read_with: tuple[Hashable | None, str | None] = ("weight", None)
+    # The input's other edge attributes, if it has any and `edge_data` asked for them.
+    attribute_rows: tuple[AttributeRows, ...] = ()
 
     def __init__(
         self, nodes: Nodes, u: Array, v: Array, w: Array, notes: tuple[str, ...] = ()

@@ -1,0 +1,54 @@
+"""The attributes of an input's edges, which wait here until it is known which edges are kept."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._runtime.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class AttributeRows:
+    """Rows as the input lists them, with its loops, repeats and directions."""
+
+    u: Array  # node positions
+    v: Array
+    # One entry for each row: a sequence of dicts, an Arrow table or a pandas DataFrame.
+    values: Any
+
+    def records(self, rows: Array) -> Sequence[Mapping[Any, Any]]:
+        """An empty cell of a table is no attribute."""
+        if isinstance(self.values, Sequence):
+            return [self.values[row] for row in rows.tolist()]
+        if hasattr(self.values, "iloc"):
+            table = self.values.iloc[rows]
+            cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+            records = [dict(zip(table.columns, row, strict=True)) for row in cells]
+        else:
+            records = self.values.take(rows).to_pylist()
+        return [{name: x for name, x in record.items() if x is not None} for record in records]
+
+
+def pair_keys(u: Array, v: Array) -> Array:
+    """One integer for each pair of positions, in either order. They sort as edges do."""
+    return np.minimum(u, v).astype(np.int64) << 32 | np.maximum(u, v)
+
+
+def matching(wanted: Array, u: Array, v: Array) -> tuple[Array, Array]:
+    """The rows (u, v) whose pair is among the sorted keys `wanted`, and where in `wanted`."""
+    keys = pair_keys(u, v)
+    at = np.searchsorted(wanted, keys)
+    rows = np.flatnonzero(np.append(wanted, -1)[at] == keys)
+    return rows, at[rows]
+
+
+def attributes_of(wanted: Array, parts: Iterable[AttributeRows]) -> list[dict[Any, Any]]:
+    """A new dict for each wanted pair. Of a pair's several rows the later wins, as in NetworkX."""
+    found: list[dict[Any, Any]] = [{} for _ in wanted]
+    for part in parts:
+        rows, at = matching(wanted, part.u, part.v)
+        for e, record in zip(at.tolist(), part.records(rows), strict=False):
+            found[e].update(record)
+    return found
