@@ -13,6 +13,7 @@ from ._measures.operator_norm import Operator
 from ._measures.regression import Regression
 from ._measures.spectral import Spectral
 from ._measures.statistic import Statistic
+from ._runtime.notices import GuessWarning
 from ._schemes.scores import AER
 from ._sparsified import SparsifiedGraph
 from ._storage.archive import load, save
@@ -33,6 +34,7 @@ __all__ = [
     "ErrorBound",
     "Frobenius",
     "Functional",
+    "GuessWarning",
     "Intervals",
     "KernelGraph",
     "MatrixGraph",

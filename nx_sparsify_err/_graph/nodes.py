@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from .._runtime.checks import whole_number
+from .._runtime.notices import GuessWarning, warn
 
 MAX_NODES = 2**31 - 1
 
@@ -22,6 +23,7 @@ class Nodes:
     labels: Sequence[Hashable]
     attributes: dict[int, dict[Any, Any]] = field(default_factory=dict)  # by position; no empties
     graph_attributes: dict[Any, Any] = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()  # about how the input was read; they follow the nodes into H
 
     @classmethod
     def of(cls, G: nx.Graph) -> "Nodes":
@@ -40,6 +42,13 @@ class Nodes:
             repeated = Counter(labels).most_common(1)[0][0]
             raise ValueError(f"Node {repeated!r} is listed more than once.")
         return cls(labels)
+
+    def doubting(self, *doubts: str) -> "Nodes":
+        """These nodes with more doubts, each of which is issued as a warning."""
+        fresh = tuple(doubt for doubt in dict.fromkeys(doubts) if doubt not in self.doubts)
+        for doubt in fresh:
+            warn(doubt, GuessWarning)
+        return replace(self, doubts=self.doubts + fresh) if fresh else self
 
     def __len__(self) -> int:
         return len(self.labels)

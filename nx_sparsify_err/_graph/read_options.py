@@ -42,6 +42,8 @@ class ReadOptions:
     encoding: str | None = None
     labels: str | None = None
     max_nodes: int = MAX_DECLARED_NODES
+    bipartite: bool | None = None
+    edge_data: bool = False
 
     def __post_init__(self) -> None:
         check_symmetrize(self.symmetrize)

@@ -5,6 +5,10 @@ import warnings
 from types import FrameType
 
 
+class GuessWarning(UserWarning):
+    """An input could be read in two ways. The message names the doubt, and what settles it."""
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     level = 1
     frame: FrameType | None = sys._getframe()
