@@ -10,11 +10,11 @@ from typing import Any
 
 from .._graph.read_options import ReadOptions, fault
 from .._graph.rows import Rows, StartOverError
-from .._graph.tables import ParquetFile
 from .._runtime.notices import warn
 from .._runtime.threads import Workers
 from .detect import detect_format
 from .edge_list import EdgeListFile, TextLabelsError
+from .parquet import ParquetFile
 
 
 def is_path(value: Any) -> bool:

@@ -11,8 +11,11 @@ from .._graph.read_options import MAX_DECLARED_NODES, ReadOptions
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.threads import Workers
 from .detect import detect_format
-from .matrices import read_matrix_market, read_matrix_table, read_npz
-from .numbered import read_dimacs, read_metis
+from .dimacs import read_dimacs
+from .matrix_market import read_matrix_market
+from .matrix_table import read_matrix_table
+from .metis import read_metis
+from .npz import read_npz
 from .parts import FileParts, expand
 from .via_networkx import read_with_networkx
 

@@ -20,7 +20,7 @@ from .._graph.nodes import Nodes
 from .._graph.rows import Block
 from .._runtime.atomic import replacing
 from .cells import OWN_HEADER, guarded
-from .matrices import LABELS_COMMENT
+from .matrix_market import LABELS_COMMENT
 from .opening import COMPRESSED_SUFFIXES, format_suffix
 
 _COMPRESSORS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
