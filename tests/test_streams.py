@@ -26,7 +26,7 @@ from scipy.spatial.distance import cdist
 
 import nx_sparsify_err as se
 from nx_sparsify_err._files import edge_list
-from nx_sparsify_err._streams import census, kernel, spill
+from nx_sparsify_err._streams import disk_merge, kernel, repeats
 
 POINTS = np.random.default_rng(0).random((40, 3))
 KERNEL = np.exp(-cdist(POINTS, POINTS, "sqeuclidean") / (2 * 0.5**2)) - np.eye(40)
@@ -121,8 +121,8 @@ def test_a_streamed_file_means_what_it_means_whole(
     tmp_path, monkeypatch, watched, rows, symmetrize, mirrored, label
 ):
     monkeypatch.setattr(edge_list, "BLOCK_BYTES", 32)
-    monkeypatch.setattr(spill, "BUCKET_ROWS", 8)
-    monkeypatch.setattr(census, "WATCHED_ROWS", watched)
+    monkeypatch.setattr(disk_merge, "BUCKET_ROWS", 8)
+    monkeypatch.setattr(repeats, "WATCHED_ROWS", watched)
     rows = rows + [(b, a, w) for a, b, w in rows] * mirrored
     lines = (f"{label.format(a + 1)},{label.format(b + 1)},{w}\n" for a, b, w in rows)
     (path := tmp_path / "edges.csv").write_text("from,to,weight\n" + "".join(lines))
@@ -190,7 +190,7 @@ def test_a_full_disk_leaves_nothing_behind(rows, tmp_path, monkeypatch):
     def full(*args, **kwargs):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(census, "WATCHED_ROWS", 100)
+    monkeypatch.setattr(repeats, "WATCHED_ROWS", 100)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(Path, "open", full)
     with pytest.raises(OSError, match=r"No space left.*TMPDIR"):

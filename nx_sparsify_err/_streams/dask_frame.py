@@ -19,9 +19,9 @@ from .._graph.tables import frame_columns, frame_rows, without_ends_in_index
 from .._runtime.executors import is_dask_client
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Workers
-from . import census
-from .census import Census, Listing
+from . import repeats
 from .passes import Passes, Value, Visit, changed_between_passes
+from .repeats import RepeatWatch, RowsPerPair
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,12 @@ class _Reader:
             raise changed_between_passes("The DataFrame") from error
         return u, v, w / 2 if self.halve else w
 
-    def edges(self, frame: Any, number: int) -> tuple[Block, Census]:
+    def edges(self, frame: Any, number: int) -> tuple[Block, RepeatWatch]:
         u, v, w = self.rows(frame, number)
-        count, keys = Census(halvings=63), self.nodes.keys
-        count.add(keys, u, v, w)
+        watch, keys = RepeatWatch(halvings=63), self.nodes.keys
+        watch.add(keys, u, v, w)
         kept = keys[u] < keys[v] if self.forward_only else slice(None)
-        return (u[kept], v[kept], w[kept]), count
+        return (u[kept], v[kept], w[kept]), watch
 
 
 class DaskPasses(Passes):
@@ -108,20 +108,20 @@ class DaskPasses(Passes):
         return self._labels_and_rows[0]
 
     @cached_property
-    def _settled(self) -> tuple[Any, _Reader, Census, Listing]:
+    def _settled(self) -> tuple[Any, _Reader, RepeatWatch, RowsPerPair]:
         nodes, rows = self._labels_and_rows
         frame, rule = self._frame, self._symmetrize
         reader = _Reader(nodes, self._columns, rule == "mean")
-        halvings = (max(rows - 1, 0) // census.WATCHED_ROWS).bit_length()
-        count = self._reduce(frame, _census, (reader, halvings), Census.merged, "checking")
-        listing = count.listing(rule)
-        if listing is Listing.REPEATED:
+        halvings = (max(rows - 1, 0) // repeats.WATCHED_ROWS).bit_length()
+        watch = self._reduce(frame, _watch, (reader, halvings), RepeatWatch.merged, "checking")
+        per_pair = watch.rows_per_pair(rule)
+        if per_pair is RowsPerPair.SEVERAL:
             frame = _merged_frame(frame, reader, "sum" if rule == "mean" else rule)
             reader = _MergedReader(nodes, Columns(0, 1, 2), False)
-            count = self._reduce(frame, _census, (reader, 63), Census.merged, "merging")
-            return frame, reader, count, Listing.ONCE
-        forward_only = listing is Listing.MIRRORED
-        return frame, _Reader(nodes, self._columns, reader.halve, forward_only), count, listing
+            watch = self._reduce(frame, _watch, (reader, 63), RepeatWatch.merged, "merging")
+            return frame, reader, watch, RowsPerPair.ONE
+        forward_only = per_pair is RowsPerPair.ONE_EACH_WAY
+        return frame, _Reader(nodes, self._columns, reader.halve, forward_only), watch, per_pair
 
     @property
     def fingerprint(self) -> int:
@@ -131,8 +131,8 @@ class DaskPasses(Passes):
         self, visit: Visit[Value], merge: Callable[[Value, Value], Value], title: str
     ) -> Value:
         frame, reader, expected, _ = self._settled
-        summary, count = self._reduce(frame, _visit, (reader, visit), partial(_merge, merge), title)
-        if count.signature != expected.signature:
+        summary, watch = self._reduce(frame, _visit, (reader, visit), partial(_merge, merge), title)
+        if watch.signature != expected.signature:
             raise changed_between_passes("The DataFrame")
         return summary
 
@@ -170,20 +170,22 @@ def _merge_labels(a: tuple[Any, int], b: tuple[Any, int]) -> tuple[Any, int]:
     return list(dict.fromkeys(label for part in labels for label in part)), a[1] + b[1]
 
 
-def _census(shared: _Box, frame: Any, number: int) -> Census:
+def _watch(shared: _Box, frame: Any, number: int) -> RepeatWatch:
     reader, halvings = shared.value
-    count = Census(halvings=halvings)
-    count.add(reader.nodes.keys, *reader.rows(frame, number))
-    return count
+    watch = RepeatWatch(halvings=halvings)
+    watch.add(reader.nodes.keys, *reader.rows(frame, number))
+    return watch
 
 
-def _visit(shared: _Box, frame: Any, number: int) -> tuple[Any, Census]:
+def _visit(shared: _Box, frame: Any, number: int) -> tuple[Any, RepeatWatch]:
     reader, visit = shared.value
-    block, count = reader.edges(frame, number)
-    return visit(number, iter([block])), count
+    block, watch = reader.edges(frame, number)
+    return visit(number, iter([block])), watch
 
 
-def _merge(merge: Any, a: tuple[Any, Census], b: tuple[Any, Census]) -> tuple[Any, Census]:
+def _merge(
+    merge: Any, a: tuple[Any, RepeatWatch], b: tuple[Any, RepeatWatch]
+) -> tuple[Any, RepeatWatch]:
     return merge(a[0], b[0]), a[1].merged(b[1])
 
 

@@ -16,10 +16,10 @@ from .._linalg.hashing import fingerprint
 from .._runtime.arrays import Array
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Workers
-from . import census
-from .census import Census, Listing
+from . import repeats
+from .disk_merge import MergedOnDisk
 from .passes import Passes, Value, Visit, changed_between_passes
-from .spill import MergedEdges
+from .repeats import RepeatWatch, RowsPerPair
 
 _CHUNK_ROWS = 2**18
 
@@ -130,7 +130,7 @@ class StreamPasses(Passes):
         self._given, self.workers, self.read_with = stream._nodes, workers, options.read_with
         self._stream = stream
         self._found: Nodes | None = None
-        self._census, self._listing = Census(), Listing.ONCE
+        self._watch, self._rows_per_pair = RepeatWatch(), RowsPerPair.ONE
         self._merged: Callable[[], Iterator[Block]] | None = None
 
     @property
@@ -148,28 +148,28 @@ class StreamPasses(Passes):
     def fingerprint(self) -> int:
         keys = self.nodes.keys
         if self._merged is None:
-            return self._census.fingerprint(self._listing)
+            return self._watch.fingerprint(self._rows_per_pair)
         return sum(fingerprint(keys, *block) for block in self._merged()) % 2**64
 
-    def _read(self, labeler: Labeler, count: Census, title: str) -> Iterator[Block]:
-        total = None if self._found is None else self._census.signature[0]
+    def _read(self, labeler: Labeler, watch: RepeatWatch, title: str) -> Iterator[Block]:
+        total = None if self._found is None else self._watch.signature[0]
         with progress_bar(self.workers.progress, title, total, "row") as advance:
             for rows in self._source.rows(self.workers):
                 u, v, w = edges_only(*labeler.block(rows))
                 if self._symmetrize == "mean":
                     w = w / 2
-                count.add(labeler.keys, u, v, w)
+                watch.add(labeler.keys, u, v, w)
                 advance(len(u))
                 yield u, v, w
 
     def first_pass(self, visit: Visit[Any]) -> tuple[Any, Array, bool] | None:
         def attempt() -> tuple[Any, Labeler, list[Block]]:
-            labeler, self._census = Labeler(self._given), Census()
+            labeler, self._watch = Labeler(self._given), RepeatWatch()
             few: list[Block] = []
 
             def blocks() -> Iterator[Block]:
-                for u, v, w in self._read(labeler, self._census, "reading"):
-                    if self._census.signature[0] <= census.WATCHED_ROWS:
+                for u, v, w in self._read(labeler, self._watch, "reading"):
+                    if self._watch.signature[0] <= repeats.WATCHED_ROWS:
                         few.append((u, v, w.copy()))
                     yield u, v, w
 
@@ -178,24 +178,26 @@ class StreamPasses(Passes):
         summary, labeler, few = until_read(attempt)
         self._found, position = labeler.finish()
         if labeler.keys_changed:
-            self._census = Census()
-            deque(self._read(Labeler(self._found), self._census, "reading"), maxlen=0)
-        self._listing = self._census.listing(self._symmetrize)
+            self._watch = RepeatWatch()
+            deque(self._read(Labeler(self._found), self._watch, "reading"), maxlen=0)
+        self._rows_per_pair = self._watch.rows_per_pair(self._symmetrize)
         self._note(*self._source.notes)
-        if self._listing is Listing.MIRRORED:
+        if self._rows_per_pair is RowsPerPair.ONE_EACH_WAY:
             self._note("Every pair is listed in both directions, and counts once.")
         # A file is worth the exact check. A function is trusted, as its edges may fill any disk.
-        unsure = self._listing is Listing.UNSURE and not isinstance(self._source, _Chunks)
-        if not (unsure or self._listing is Listing.REPEATED):
-            return summary, position, self._listing is Listing.MIRRORED
-        rows, rule = self._census.signature[0], self._symmetrize
+        unsure = self._rows_per_pair is RowsPerPair.UNKNOWN and not isinstance(
+            self._source, _Chunks
+        )
+        if not (unsure or self._rows_per_pair is RowsPerPair.SEVERAL):
+            return summary, position, self._rows_per_pair is RowsPerPair.ONE_EACH_WAY
+        rows, rule = self._watch.signature[0], self._symmetrize
         rule = "sum" if rule == "mean" else rule  # The weights are halved already.
-        if rows <= census.WATCHED_ROWS:
+        if rows <= repeats.WATCHED_ROWS:
             u, v, w = joined(few)
             block = merged_block(self._found, (position[u], position[v], w), rule)
             self._merged = lambda: iter([block])
         else:
-            self._merged = MergedEdges(self._found, self._reread("merging"), rows, rule).blocks
+            self._merged = MergedOnDisk(self._found, self._reread("merging"), rows, rule).blocks
         self._note("Any repeated rows were summed, and pairs in both directions merged.")
         return None
 
@@ -203,12 +205,12 @@ class StreamPasses(Passes):
         self.notes = self._stream.notes = self.notes + notes
 
     def _reread(self, title: str) -> Iterator[Block]:
-        labeler, count = Labeler(self.nodes), Census(halvings=63)
+        labeler, watch = Labeler(self.nodes), RepeatWatch(halvings=63)
         try:
-            yield from self._read(labeler, count, title)
+            yield from self._read(labeler, watch, title)
         except (nx.NodeNotFound, StartOverError) as error:
             raise changed_between_passes("The stream") from error
-        if count.signature != self._census.signature:
+        if watch.signature != self._watch.signature:
             raise changed_between_passes("The stream")
 
     def blocks(self, title: str = "reading") -> Iterator[Block]:
@@ -217,7 +219,7 @@ class StreamPasses(Passes):
             yield from self._merged()
             return
         for u, v, w in self._reread(title):
-            if self._listing is Listing.MIRRORED:
+            if self._rows_per_pair is RowsPerPair.ONE_EACH_WAY:
                 forward = keys[u] < keys[v]
                 u, v, w = u[forward], v[forward], w[forward]
             yield u, v, w

@@ -16,7 +16,7 @@ BUCKET_ROWS = 2**22
 _ROW = np.dtype([("u", np.int32), ("v", np.int32), ("w", np.float64)])
 
 
-class MergedEdges:
+class MergedOnDisk:
     """Rows go to temporary files by a hash of their pair, and each file is merged in memory."""
 
     def __init__(

@@ -12,15 +12,15 @@ from .._runtime.jit import compiled
 WATCHED_ROWS = 2**18
 
 
-class Listing(Enum):
-    ONCE = "each row is an edge"
-    MIRRORED = "each edge has one row in each direction"
-    UNSURE = "rows run both ways, and no pair that was watched repeats"
-    REPEATED = "some pairs have several rows"
+class RowsPerPair(Enum):
+    ONE = "each row is an edge"
+    ONE_EACH_WAY = "each edge has one row in each direction"
+    UNKNOWN = "rows run both ways, and no pair that was watched repeats"
+    SEVERAL = "some pairs have several rows"
 
 
 @dataclass
-class Census:
+class RepeatWatch:
     """Counts and hashes of the rows in each direction, and every row of a random share of pairs.
 
     A direction is the order of the two node keys. The share is all pairs while the rows are few.
@@ -48,8 +48,8 @@ class Census:
         self.watched = [pairs[pairs <= np.uint64(2 ** (64 - self.halvings) - 1)]]
         self.size = len(self.watched[0])
 
-    def merged(self, other: "Census") -> "Census":
-        both = Census(
+    def merged(self, other: "RepeatWatch") -> "RepeatWatch":
+        both = RepeatWatch(
             self.rows + other.rows, self.hashes + other.hashes, self.watched + other.watched
         )
         both.halvings = max(self.halvings, other.halvings)
@@ -62,21 +62,21 @@ class Census:
         """Equal for two passes over the same rows, in any order."""
         return int(self.rows.sum()), sum(self.hashes.tolist()) % 2**64
 
-    def listing(self, symmetrize: str | None) -> Listing:
+    def rows_per_pair(self, symmetrize: str | None) -> RowsPerPair:
         self._narrow()
         pairs = self.watched[0]
         if len(np.unique(pairs)) < len(pairs):
-            return Listing.REPEATED
+            return RowsPerPair.SEVERAL
         mirrored = self.rows[0] == self.rows[1] > 0 and self.hashes[0] == self.hashes[1]
         if mirrored and symmetrize in (None, "max"):
-            return Listing.MIRRORED
+            return RowsPerPair.ONE_EACH_WAY
         if len(np.unique(pairs >> np.uint64(1))) < len(pairs):
-            return Listing.REPEATED
+            return RowsPerPair.SEVERAL
         adds_up = symmetrize in ("sum", "mean") or not self.rows.all()
-        return Listing.ONCE if adds_up or not self.halvings else Listing.UNSURE
+        return RowsPerPair.ONE if adds_up or not self.halvings else RowsPerPair.UNKNOWN
 
-    def fingerprint(self, listing: Listing) -> int:
-        return int(self.hashes[0]) if listing is Listing.MIRRORED else self.signature[1]
+    def fingerprint(self, per_pair: RowsPerPair) -> int:
+        return int(self.hashes[0]) if per_pair is RowsPerPair.ONE_EACH_WAY else self.signature[1]
 
 
 @compiled
