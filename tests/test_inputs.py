@@ -1,6 +1,7 @@
 """Awkward inputs, and their right results."""
 
 import copy
+import random
 
 import graphblas as gb
 import graphblas_algorithms as ga
@@ -254,6 +255,15 @@ def test_exact_resistances_of_a_large_grid_are_refused_and_aer_works():
         se.sparsify(grid, "er")
     H = se.sparsify(grid, se.AER(projections=8), 100_000, errors=(), seed=0)
     assert H.size("weight") == pytest.approx(grid.size("weight"), rel=0.02)
+
+
+@pytest.mark.parametrize("kind", [random.Random, np.random.SeedSequence, np.random.PCG64])
+def test_every_usual_kind_of_seed(weighted, kind):
+    first, same, other = (
+        weights_of(se.sparsify(weighted, "ew", 300, errors=(), seed=kind(seed)))
+        for seed in (1, 1, 2)
+    )
+    assert first == same != other
 
 
 def test_a_second_call_sees_a_changed_weight_and_g_is_untouched():
