@@ -13,6 +13,7 @@ from oracles import assert_follows, assert_share, holds, weights_of
 
 import nx_sparsify_err as se
 from nx_sparsify_err._cli import main
+from nx_sparsify_err._streams import repeats
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +78,19 @@ def test_text_labels_refine_and_bad_rows():
     table.loc[200, "weight"] = -1
     with pytest.raises(ValueError, match=f"Partition 2.*{table.source[200]}"):
         se.sparsify(dd.from_pandas(table, 3), "ew", 500)
+
+
+@pytest.mark.parametrize("ends", [["source", "target"], ["a", "b"]])
+def test_a_groupby_leaves_the_ends_in_the_index(weighted, table, ends):
+    frame = dd.from_pandas(table.set_axis([*ends, "weight"], axis=1), 3).groupby(ends).sum()
+    assert weights_of(se.as_graph(frame)) == pytest.approx(weights_of(weighted))
+
+
+def test_max_is_obeyed_for_a_pair_that_is_not_watched(table, monkeypatch):
+    monkeypatch.setattr(repeats, "WATCHED_ROWS", 4)
+    table.loc[len(table)] = table.target[0], table.source[0], 50.0
+    G = se.as_graph(dd.from_pandas(table, 3), symmetrize="max")
+    assert weights_of(G)[frozenset((table.source[0], table.target[0]))] == 50
 
 
 @pytest.mark.parametrize(("scheme", "copies"), [("ew", 1), ("aer", 1), ("degree", 2)])

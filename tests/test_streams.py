@@ -141,6 +141,57 @@ def test_a_streamed_file_means_what_it_means_whole(
         assert se.refine(H, whole, 2 * 10**8).sample.N == 2 * 10**8
 
 
+def bipartite_rows(size):
+    """Distinct edges that all run from a smaller node to a larger."""
+    u, v = np.divmod(np.arange(size), 1000)
+    return u, v + 1000, np.ones(size)
+
+
+def function_stream(*chunks, **options):
+    return se.EdgeStream(lambda: iter(chunks), **options)
+
+
+@pytest.mark.parametrize(
+    ("symmetrize", "back", "expected"), [("max", 3e6, 3e6), (None, 1e6, 1e6), ("mean", 3e6, 2e6)]
+)
+def test_one_pair_in_both_directions_among_many_edges(monkeypatch, symmetrize, back, expected):
+    monkeypatch.setattr(repeats, "WATCHED_ROWS", 100)
+    both = [5000, 5001], [5001, 5000], [1e6, back]
+    stream = function_stream(both, bipartite_rows(20_000), symmetrize=symmetrize)
+    H = se.sparsify(stream, "ew", 10**8, errors=(), seed=0)
+    assert H.edges[5000, 5001]["weight"] == pytest.approx(expected, rel=1e-3)
+
+
+def test_directions_too_many_to_compare_are_a_doubt(monkeypatch, recwarn):
+    monkeypatch.setattr(repeats, "WATCHED_ROWS", 100)
+    monkeypatch.setattr(repeats, "CHEAPLY_MERGED_ROWS", 1000)
+    stream = function_stream(([5000, 5001], [5001, 5000], [1e6, 1e6]), bipartite_rows(20_000))
+    for symmetrize, expected in {"max": 1e6, "sum": 2e6}.items():
+        H = se.sparsify(stream, "ew", 10**8, symmetrize=symmetrize, errors=(), seed=0)
+        assert H.edges[5000, 5001]["weight"] == pytest.approx(expected, rel=1e-3)
+    assert not recwarn
+    with pytest.warns(se.GuessWarning, match='symmetrize="sum"'):
+        se.sparsify(stream, "ew", 100, errors=())
+
+
+@pytest.mark.parametrize("pair", [(0, 1), (7, 3), (20, 39), (11, 12)])
+def test_one_pair_repeated_often_is_one_edge(pair):
+    again = np.full(300_000, pair[0]), np.full(300_000, pair[1])
+    stream = function_stream(np.triu_indices(40, 1), again, symmetrize="sum")
+    assert se.sparsify(stream, "uniform", fraction=1, errors=(), seed=0).sample.N == 780
+
+
+@pytest.mark.parametrize("copies", [20, 20_000])
+def test_a_repeated_pair_is_found_among_many_edges(monkeypatch, rng, copies):
+    monkeypatch.setattr(repeats, "WATCHED_ROWS", 100)
+    monkeypatch.setattr(disk_merge, "BUCKET_ROWS", 5000)
+    order = rng.permutation(np.append(np.arange(20_000), np.zeros(copies, int)))
+    stream = function_stream(tuple(column[order] for column in bipartite_rows(20_000)))
+    H = se.sparsify(stream, "uniform", fraction=10_000, errors=(), seed=0)
+    assert H.sample.N == 10_000 * 20_000
+    assert H.edges[0, 1000]["weight"] == pytest.approx(copies + 1, rel=0.04)
+
+
 @pytest.fixture
 def folder(rows, tmp_path):
     frame = pd.DataFrame(rows, columns=["source", "target", "weight"])

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
+import dask.dataframe as dd
 import networkx as nx
 import numpy as np
+import pandas as pd
+from dask.dataframe.utils import make_meta
 
 from .._graph.columns import Columns
 from .._graph.nodes import Nodes
@@ -21,7 +24,7 @@ from .._runtime.progress import progress_bar
 from .._runtime.threads import Workers
 from . import repeats
 from .passes import Passes, Value, Visit, changed_between_passes
-from .repeats import RepeatWatch, RowsPerPair
+from .repeats import RepeatWatch, RowsPerPair, RowTotals
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,21 @@ class _Reader:
             raise changed_between_passes("The DataFrame") from error
         return u, v, w / 2 if self.halve else w
 
-    def edges(self, frame: Any, number: int) -> tuple[Block, RepeatWatch]:
+    def edges(self, frame: Any, number: int) -> tuple[Block, RowTotals]:
         u, v, w = self.rows(frame, number)
-        watch, keys = RepeatWatch(halvings=63), self.nodes.keys
-        watch.add(keys, u, v, w)
+        totals, keys = RowTotals(), self.nodes.keys
+        totals.add(keys, u, v, w)
         kept = keys[u] < keys[v] if self.forward_only else slice(None)
-        return (u[kept], v[kept], w[kept]), watch
+        return (u[kept], v[kept], w[kept]), totals
+
+
+class _CheckedFrame(NamedTuple):
+    """A frame whose rows are distinct edges to its reader."""
+
+    frame: Any
+    reader: _Reader
+    totals: RowTotals
+    rows_per_pair: RowsPerPair
 
 
 class DaskPasses(Passes):
@@ -56,7 +68,9 @@ class DaskPasses(Passes):
         self, frame: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
     ) -> None:
         options = ReadOptions.for_call(weight, symmetrize)
-        frame = without_ends_in_index(frame)
+        empty = make_meta(frame)  # Dask's own index does not tell its levels, and pandas' does.
+        if without_ends_in_index(empty) is not empty:
+            frame = frame.reset_index()
         self._frame, self._symmetrize = frame, symmetrize
         self.workers, self.read_with = workers, options.read_with
         try:
@@ -97,49 +111,52 @@ class DaskPasses(Passes):
         return self._compute(level[0], title)
 
     @cached_property
-    def _labels_and_rows(self) -> tuple[Nodes, int]:
-        labels, rows = self._reduce(self._frame, _labels, self._columns, _merge_labels, "labels")
+    def _checked(self) -> _CheckedFrame:
+        frame, rule = self._frame, self._symmetrize
+        labels, rows = self._reduce(frame, _labels, self._columns, _merge_labels, "labels")
         labeler = Labeler()
         labeler.block(rows_of(labels, labels, None, "The DataFrame"))
-        return labeler.finish()[0], rows
-
-    @property
-    def nodes(self) -> Nodes:
-        return self._labels_and_rows[0]
-
-    @cached_property
-    def _settled(self) -> tuple[Any, _Reader, RepeatWatch, RowsPerPair]:
-        nodes, rows = self._labels_and_rows
-        frame, rule = self._frame, self._symmetrize
+        nodes = labeler.finish()[0]
         reader = _Reader(nodes, self._columns, rule == "mean")
         halvings = (max(rows - 1, 0) // repeats.WATCHED_ROWS).bit_length()
         watch = self._reduce(frame, _watch, (reader, halvings), RepeatWatch.merged, "checking")
-        per_pair = watch.rows_per_pair(rule)
+        per_pair = watch.rows_per_pair(rule, merge_any_size=False)
         if per_pair is RowsPerPair.SEVERAL:
             frame = _merged_frame(frame, reader, "sum" if rule == "mean" else rule)
             reader = _MergedReader(nodes, Columns(0, 1, 2), False)
-            watch = self._reduce(frame, _watch, (reader, 63), RepeatWatch.merged, "merging")
-            return frame, reader, watch, RowsPerPair.ONE
-        forward_only = per_pair is RowsPerPair.ONE_EACH_WAY
-        return frame, _Reader(nodes, self._columns, reader.halve, forward_only), watch, per_pair
+            totals = self._reduce(frame, _totals, reader, RowTotals.merged, "merging")
+            return _CheckedFrame(frame, reader, totals, RowsPerPair.ONE)
+        if per_pair is RowsPerPair.UNKNOWN:
+            nodes = nodes.doubting(repeats.UNMERGED_DOUBT)
+        reader = replace(reader, nodes=nodes, forward_only=per_pair is RowsPerPair.ONE_EACH_WAY)
+        return _CheckedFrame(frame, reader, watch.totals, per_pair)
+
+    @property
+    def nodes(self) -> Nodes:
+        return self._checked.reader.nodes
 
     @property
     def fingerprint(self) -> int:
-        return self._settled[2].fingerprint(self._settled[3])
+        return self._checked.totals.fingerprint(self._checked.rows_per_pair)
 
     def fold(
         self, visit: Visit[Value], merge: Callable[[Value, Value], Value], title: str
     ) -> Value:
-        frame, reader, expected, _ = self._settled
-        summary, watch = self._reduce(frame, _visit, (reader, visit), partial(_merge, merge), title)
-        if watch.signature != expected.signature:
+        frame, reader, expected, _ = self._checked
+        summary, seen = self._reduce(frame, _visit, (reader, visit), partial(_merge, merge), title)
+        if seen.signature != expected.signature:
             raise changed_between_passes("The DataFrame")
         return summary
 
     def blocks(self) -> Iterator[Block]:
-        frame, reader, _, _ = self._settled
+        frame, reader, expected, _ = self._checked
+        seen = RowTotals()
         for number, part in enumerate(frame.to_delayed()):
-            yield reader.edges(self._compute(part, "reading"), number)[0]
+            block, totals = reader.edges(self._compute(part, "reading"), number)
+            seen = seen.merged(totals)
+            yield block
+        if seen.signature != expected.signature:
+            raise changed_between_passes("The DataFrame")
 
 
 class _MergedReader(_Reader):
@@ -177,22 +194,22 @@ def _watch(shared: _Box, frame: Any, number: int) -> RepeatWatch:
     return watch
 
 
-def _visit(shared: _Box, frame: Any, number: int) -> tuple[Any, RepeatWatch]:
+def _totals(reader: _Box, frame: Any, number: int) -> RowTotals:
+    return reader.value.edges(frame, number)[1]
+
+
+def _visit(shared: _Box, frame: Any, number: int) -> tuple[Any, RowTotals]:
     reader, visit = shared.value
-    block, watch = reader.edges(frame, number)
-    return visit(number, iter([block])), watch
+    block, totals = reader.edges(frame, number)
+    return visit(number, iter([block])), totals
 
 
-def _merge(
-    merge: Any, a: tuple[Any, RepeatWatch], b: tuple[Any, RepeatWatch]
-) -> tuple[Any, RepeatWatch]:
+def _merge(merge: Any, a: tuple[Any, RowTotals], b: tuple[Any, RowTotals]) -> tuple[Any, RowTotals]:
     return merge(a[0], b[0]), a[1].merged(b[1])
 
 
 def _merged_frame(frame: Any, reader: _Reader, symmetrize: str | None) -> Any:
     """Each pair's rows meet in one partition, by a shuffle among the workers."""
-    import dask.dataframe as dd
-
     shared = dask.delayed(_Box((reader, symmetrize)), traverse=False, pure=False)
     meta = _as_frame((np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)))
     parts = [dask.delayed(_positions)(shared, p, i) for i, p in enumerate(frame.to_delayed())]
@@ -203,8 +220,6 @@ def _merged_frame(frame: Any, reader: _Reader, symmetrize: str | None) -> Any:
 
 
 def _as_frame(block: Block) -> Any:
-    import pandas as pd
-
     u, v, w = block
     return pd.DataFrame({"u": u, "v": v, "w": w, "low": np.minimum(u, v)})
 

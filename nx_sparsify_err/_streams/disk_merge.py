@@ -12,7 +12,7 @@ from .._graph.nodes import Nodes
 from .._graph.pairs import merged_block
 from .._graph.rows import Block
 
-BUCKET_ROWS = 2**22
+BUCKET_ROWS = 2**22  # 64 MB on disk, and some 300 MB while they are merged
 _ROW = np.dtype([("u", np.int32), ("v", np.int32), ("w", np.float64)])
 
 
@@ -36,12 +36,15 @@ class MergedOnDisk:
 
     def _distribute(self, block: Block) -> None:
         u, v, _ = block
+        # Knuth's multiplier and a prime spread any pattern of pairs evenly.
         mixed = (np.minimum(u, v) * np.int64(2654435761) + np.maximum(u, v)) % (2**31 - 1)
         bucket = (mixed % len(self._paths)).astype(np.uint16)
         records = _records(block)[np.argsort(bucket, kind="stable")]
         ends = np.cumsum(np.bincount(bucket, minlength=len(self._paths)))
         for path, part in zip(self._paths, np.split(records, ends[:-1]), strict=True):
-            self._write(path, "ab", part)
+            # A pair with a large share of all the rows would make its file too large to merge.
+            crowded = len(part) > 2 * len(records) / len(self._paths)
+            self._write(path, "ab", _repeats_summed(part) if crowded else part)
 
     @staticmethod
     def _write(path: Path, mode: str, records: np.ndarray) -> None:
@@ -59,6 +62,14 @@ class MergedOnDisk:
         for path in self._paths:
             records = np.fromfile(path, _ROW)
             yield records["u"].copy(), records["v"].copy(), records["w"].copy()
+
+
+def _repeats_summed(records: np.ndarray) -> np.ndarray:
+    pairs = records["u"].astype(np.int64) << 32 | records["v"]
+    _, first, inverse = np.unique(pairs, return_index=True, return_inverse=True)
+    summed = records[first]
+    summed["w"] = np.bincount(inverse, records["w"])
+    return summed
 
 
 def _records(block: Block) -> np.ndarray:

@@ -19,9 +19,9 @@ from .._runtime.threads import Workers
 from . import repeats
 from .disk_merge import MergedOnDisk
 from .passes import Passes, Value, Visit, changed_between_passes
-from .repeats import RepeatWatch, RowsPerPair
+from .repeats import RepeatWatch, RowsPerPair, RowTotals
 
-_CHUNK_ROWS = 2**18
+_CHUNK_ROWS = 2**18  # Larger chunks are cut, so that the work on one takes some 20 MB.
 
 
 class EdgeStream:
@@ -130,7 +130,7 @@ class StreamPasses(Passes):
         self._given, self.workers, self.read_with = stream._nodes, workers, options.read_with
         self._stream = stream
         self._found: Nodes | None = None
-        self._watch, self._rows_per_pair = RepeatWatch(), RowsPerPair.ONE
+        self._totals, self._rows_per_pair = RowTotals(), RowsPerPair.ONE
         self._merged: Callable[[], Iterator[Block]] | None = None
 
     @property
@@ -148,49 +148,50 @@ class StreamPasses(Passes):
     def fingerprint(self) -> int:
         keys = self.nodes.keys
         if self._merged is None:
-            return self._watch.fingerprint(self._rows_per_pair)
+            return self._totals.fingerprint(self._rows_per_pair)
         return sum(fingerprint(keys, *block) for block in self._merged()) % 2**64
 
-    def _read(self, labeler: Labeler, watch: RepeatWatch, title: str) -> Iterator[Block]:
-        total = None if self._found is None else self._watch.signature[0]
+    def _read(self, labeler: Labeler, seen: RepeatWatch | RowTotals, title: str) -> Iterator[Block]:
+        total = self._totals.n_rows or None
         with progress_bar(self.workers.progress, title, total, "row") as advance:
             for rows in self._source.rows(self.workers):
                 u, v, w = edges_only(*labeler.block(rows))
                 if self._symmetrize == "mean":
                     w = w / 2
-                watch.add(labeler.keys, u, v, w)
+                seen.add(labeler.keys, u, v, w)
                 advance(len(u))
                 yield u, v, w
 
     def first_pass(self, visit: Visit[Any]) -> tuple[Any, Array, bool] | None:
-        def attempt() -> tuple[Any, Labeler, list[Block]]:
-            labeler, self._watch = Labeler(self._given), RepeatWatch()
+        def attempt() -> tuple[Any, Labeler, RepeatWatch, list[Block]]:
+            labeler, watch = Labeler(self._given), RepeatWatch()
             few: list[Block] = []
 
             def blocks() -> Iterator[Block]:
-                for u, v, w in self._read(labeler, self._watch, "reading"):
-                    if self._watch.signature[0] <= repeats.WATCHED_ROWS:
+                for u, v, w in self._read(labeler, watch, "reading"):
+                    if watch.totals.n_rows <= repeats.WATCHED_ROWS:
                         few.append((u, v, w.copy()))
                     yield u, v, w
 
-            return visit(0, blocks()), labeler, few
+            return visit(0, blocks()), labeler, watch, few
 
-        summary, labeler, few = until_read(attempt)
+        summary, labeler, watch, few = until_read(attempt)
         self._found, position = labeler.finish()
         if labeler.keys_changed:
-            self._watch = RepeatWatch()
-            deque(self._read(Labeler(self._found), self._watch, "reading"), maxlen=0)
-        self._rows_per_pair = self._watch.rows_per_pair(self._symmetrize)
+            watch = RepeatWatch()
+            deque(self._read(Labeler(self._found), watch, "reading"), maxlen=0)
+        self._totals = watch.totals
+        # A file's rows fit on a disk. A function's may fill any.
+        per_pair = watch.rows_per_pair(self._symmetrize, not isinstance(self._source, _Chunks))
+        self._rows_per_pair = per_pair
         self._note(*self._source.notes)
-        if self._rows_per_pair is RowsPerPair.ONE_EACH_WAY:
+        if per_pair is RowsPerPair.ONE_EACH_WAY:
             self._note("Every pair is listed in both directions, and counts once.")
-        # A file is worth the exact check. A function is trusted, as its edges may fill any disk.
-        unsure = self._rows_per_pair is RowsPerPair.UNKNOWN and not isinstance(
-            self._source, _Chunks
-        )
-        if not (unsure or self._rows_per_pair is RowsPerPair.SEVERAL):
-            return summary, position, self._rows_per_pair is RowsPerPair.ONE_EACH_WAY
-        rows, rule = self._watch.signature[0], self._symmetrize
+        if per_pair is RowsPerPair.UNKNOWN:
+            self._found = self._found.doubting(repeats.UNMERGED_DOUBT)
+        if per_pair is not RowsPerPair.SEVERAL:
+            return summary, position, per_pair is RowsPerPair.ONE_EACH_WAY
+        rows, rule = self._totals.n_rows, self._symmetrize
         rule = "sum" if rule == "mean" else rule  # The weights are halved already.
         if rows <= repeats.WATCHED_ROWS:
             u, v, w = joined(few)
@@ -205,12 +206,12 @@ class StreamPasses(Passes):
         self.notes = self._stream.notes = self.notes + notes
 
     def _reread(self, title: str) -> Iterator[Block]:
-        labeler, watch = Labeler(self.nodes), RepeatWatch(halvings=63)
+        labeler, totals = Labeler(self.nodes), RowTotals()
         try:
-            yield from self._read(labeler, watch, title)
+            yield from self._read(labeler, totals, title)
         except (nx.NodeNotFound, StartOverError) as error:
             raise changed_between_passes("The stream") from error
-        if watch.signature != self._watch.signature:
+        if totals.signature != self._totals.signature:
             raise changed_between_passes("The stream")
 
     def blocks(self, title: str = "reading") -> Iterator[Block]:
