@@ -9,29 +9,28 @@ from .._files.detect import detect_format
 from .._files.opening import COMPRESSED_SUFFIXES
 from .._files.parts import expand, is_path
 from .._files.read import read_files
-from .._graph.assemble import check_symmetrize, from_matrix
-from .._graph.convert import comes_from, convert
-from .._graph.nodes import Nodes
-from .._graph.pairs import read_whole
+from .._graph.convert import comes_from, converter_for
 from .._graph.read_options import ReadOptions
-from .._graph.tables import FrameSource
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.threads import Workers
 from .._schemes.scores import Scheme
 from .._streams.kernel import KernelGraph, KernelPasses
 from .._streams.passes import Passes
-from .._streams.stream import EdgeStream, StreamPasses
+from .._streams.stream import EdgeStream, StreamPasses, read_stream_whole
 
-STREAM_BYTES = 200_000_000
-_COMPRESSION = 4
-
-
-def is_frame(G: Any) -> bool:
-    return hasattr(G, "__arrow_c_stream__") or (comes_from(G, "pandas") and hasattr(G, "columns"))
+STREAM_BYTES = 200_000_000  # Read whole, a file takes some five times its size in memory.
+_COMPRESSION = 4  # as is usual for an edge list
 
 
 def is_dask_frame(G: Any) -> bool:
     return comes_from(G, "dask", "dask_expr") and hasattr(G, "columns")
+
+
+def has_named_weights(G: Any) -> bool:
+    if isinstance(G, KernelGraph):
+        return False
+    outside_memory = is_path(G) or is_dask_frame(G) or isinstance(G, EdgeStream)
+    return outside_memory or converter_for(G).named_weights
 
 
 def should_stream(paths: list[Path], options: ReadOptions, scheme: Scheme) -> bool:
@@ -47,48 +46,28 @@ def should_stream(paths: list[Path], options: ReadOptions, scheme: Scheme) -> bo
 def passes_over(
     G: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
 ) -> Passes | None:
-    check_symmetrize(symmetrize)
+    options = ReadOptions.for_call(weight, symmetrize)
     if isinstance(G, EdgeStream):
-        return StreamPasses(G, weight, symmetrize, workers)
+        return StreamPasses(G, options, workers)
     if isinstance(G, KernelGraph):
-        if weight != "weight":
-            raise ValueError(f"A KernelGraph has only its kernel's weights, not weight={weight!r}.")
+        if options.weight is not None:
+            raise ValueError("A KernelGraph has only its kernel's weights, so leave weight out.")
         return KernelPasses(G, workers)
     if is_dask_frame(G):
         from .._streams.dask_frame import DaskPasses
 
-        return DaskPasses(G, weight, symmetrize, workers)
+        return DaskPasses(G, options, workers)
     return None
 
 
 def whole_graph(
     G: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
 ) -> WeightedGraph:
+    options = ReadOptions.for_call(weight, symmetrize)
     if is_path(G):
-        return read_files(expand(G), ReadOptions.for_call(weight, symmetrize), workers)
+        return read_files(expand(G), options, workers)
     if isinstance(G, EdgeStream):
-        rows, options = G._opened(weight, symmetrize)
-        graph = read_whole(rows, options.symmetrize, workers, G._nodes)
-    elif passes := passes_over(G, weight, symmetrize, workers):
+        return read_stream_whole(G, options, workers)
+    if passes := passes_over(G, weight, symmetrize, workers):
         return StreamSampler(passes, "ew").graph
-    elif not is_frame(G):
-        return convert(G, weight, symmetrize)
-    elif _is_labelled_matrix(G):
-        return from_matrix(Nodes.given(G.index), G.to_numpy(), symmetrize).under(weight, None)
-    else:
-        options = ReadOptions.for_call(weight, symmetrize)
-        graph = read_whole(FrameSource(G, options), symmetrize, workers)
-    graph.read_with = options.read_with
-    return graph
-
-
-def _is_labelled_matrix(frame: Any) -> bool:
-    """As from `nx.to_pandas_adjacency`. Columns 0, 1 and 2 over as many rows could be either."""
-    if not (hasattr(frame, "iloc") and frame.index.equals(frame.columns) and len(frame)):
-        return False
-    if list(frame.columns) in ([0, 1], [0, 1, 2]):
-        raise ValueError(
-            "The DataFrame could be edges or an adjacency matrix. Name its columns source, target "
-            "and weight for the first, or pass its to_numpy() for the second."
-        )
-    return True
+    return converter_for(G).convert(G, options)

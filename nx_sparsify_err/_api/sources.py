@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from .._designs.memory_source import MemorySampler
@@ -16,7 +15,7 @@ from .._runtime.threads import Workers
 from .._schemes.scores import Scheme
 from .._sparsified import SparsifiedGraph
 from .._streams.stream import EdgeStream
-from .inputs import is_dask_frame, is_frame, passes_over, should_stream, whole_graph
+from .inputs import has_named_weights, passes_over, should_stream, whole_graph
 
 
 def open_sampler(
@@ -32,7 +31,7 @@ def open_sampler(
 def reopen_sampler(H: SparsifiedGraph, G: Any, scheme: Scheme, workers: Workers) -> Sampler:
     """G, read as it was for H and in H's node order. Other nodes or degrees are refused."""
     weight, symmetrize = H._recipe.weight, H._recipe.symmetrize
-    named = is_path(G) or is_frame(G) or is_dask_frame(G) or isinstance(G, nx.Graph | EdgeStream)
+    named = has_named_weights(G)
     if weight is not None and not named:
         weight = "weight"
     sampler = open_sampler(G, scheme, weight, symmetrize, workers)

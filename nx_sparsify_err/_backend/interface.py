@@ -37,9 +37,9 @@ class BackendInterface:
         """Node and graph attributes are always kept."""
         if isinstance(G, MatrixGraph):
             return G
-        if preserve_edge_attrs or kept_anyway.get("preserve_all_attrs"):
+        if edge_data := bool(preserve_edge_attrs or kept_anyway.get("preserve_all_attrs")):
             edge_attrs = dict.fromkeys(name for *_, data in G.edges(data=True) for name in data)
-        return MatrixGraph(EdgeListing(G, edge_attrs or ()))
+        return MatrixGraph(EdgeListing(G, edge_attrs or (), edge_data))
 
     @staticmethod
     def convert_to_nx(value: Any, *, name: str | None = None) -> Any:

@@ -4,6 +4,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
@@ -13,11 +14,22 @@ from .nodes import Nodes
 from .weighted_graph import WeightedGraph
 
 SYMMETRIZE_HINT = 'Pass symmetrize="sum", "mean" or "max" to say how the two directions combine.'
-ROUNDING = 1e-10
+_NEGATIVE_HINT = (
+    " For correlations or signed ties, take absolute values, set the negative ones to 0, or shift "
+    "them, as in (1 + r) / 2."
+)
+ROUNDING = (
+    1e-10  # Two directions that differ by less were equal before some arithmetic or printing.
+)
 
 
 def check_symmetrize(symmetrize: Any) -> None:
     one_of("symmetrize", symmetrize, (None, "sum", "mean", "max"))
+
+
+def require_undirected(directed: bool, symmetrize: str | None) -> None:
+    if directed and symmetrize is None:
+        raise nx.NetworkXNotImplemented(f"The graph is directed. {SYMMETRIZE_HINT}")
 
 
 def checked_weights(nodes: Nodes, u: Array, v: Array, weights: Any, what: str = "weight") -> Array:
@@ -37,7 +49,9 @@ def checked_weights(nodes: Nodes, u: Array, v: Array, weights: Any, what: str = 
     w = np.asarray(weights, dtype=np.float64)
     if len(w) and not (w.min() >= 0 and w.max() < np.inf):
         e = int(np.argmin((w >= 0) & (w < np.inf)))
-        raise ValueError(fault(e, float(w[e])))
+        raise ValueError(
+            fault(e, float(w[e])) + _NEGATIVE_HINT * bool(what == "weight" and w[e] < 0)
+        )
     return w
 
 
@@ -76,21 +90,35 @@ def from_undirected(nodes: Nodes, u: Array, v: Array, w: Array) -> WeightedGraph
     return from_upper(nodes, _summed(len(nodes), np.minimum(u, v), np.maximum(u, v), w))
 
 
+def from_listed(
+    nodes: Nodes, u: Array, v: Array, w: Array, directed: bool, symmetrize: str | None
+) -> WeightedGraph:
+    """From the checked edges of a graph that says whether it is directed."""
+    require_undirected(directed, symmetrize)
+    if symmetrize is None or not directed:
+        return from_undirected(nodes, u, v, w)
+    return from_upper(nodes, combine(*directions(len(nodes), u, v, w), symmetrize))
+
+
+def entries(matrix: Any) -> tuple[Array, Array, Array]:
+    """The rows, columns and values of a SciPy sparse or NumPy matrix, without its zeros."""
+    if sp.issparse(matrix):
+        listed = matrix.tocoo()
+        return listed.row, listed.col, listed.data
+    u, v = np.nonzero(matrix != 0)
+    return u, v, matrix[u, v]
+
+
 def from_matrix(nodes: Nodes, matrix: Any, symmetrize: str | None) -> WeightedGraph:
     """From a square SciPy sparse or NumPy adjacency matrix."""
     rounding = ROUNDING
     if matrix.dtype.kind == "f":
         rounding = max(rounding, 8 * float(np.finfo(matrix.dtype).eps))
-    if sp.issparse(matrix):
-        entries = matrix.tocoo()
-        u, v, weights = entries.row, entries.col, entries.data
-    else:
-        u, v = np.nonzero(matrix != 0)
-        weights = matrix[u, v]
+    u, v, weights = entries(matrix)
     if weights.dtype.kind in "if" and _looks_like_laplacian(u, v, weights):
         raise ValueError(
             "The matrix looks like a Laplacian: positive on the diagonal and negative off it. "
-            "Pass the adjacency matrix, which is diag(L) - L."
+            f"Pass the adjacency matrix, which is diag(L) - L.{_NEGATIVE_HINT}"
         )
     forward, backward = directions(len(nodes), u, v, checked_weights(nodes, u, v, weights))
     if symmetrize is None:

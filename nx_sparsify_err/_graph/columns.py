@@ -50,6 +50,11 @@ def _plain(name: Any) -> str:
     return re.sub(r"[\W_]", "", str(name)).lower()
 
 
+def may_be_weight(name: Any) -> bool:
+    """Whether numbers under this name could be weights, unlike ids, times and distances."""
+    return not _NOT_WEIGHTS.search(_plain(name))
+
+
 def named_ends(names: Sequence[Any]) -> tuple[int, int] | None:
     plain = [_plain(name) for name in names]
     for source, target in _END_NAMES:
@@ -137,7 +142,7 @@ def _guess_weight(
             matches = [column for column in others if _plain(names[column]) == known]
             if len(matches) == 1:
                 return matches[0]
-        candidates = [c for c in candidates if not _NOT_WEIGHTS.search(_plain(names[c]))]
+        candidates = [c for c in candidates if may_be_weight(names[c])]
     if len(candidates) > 1:
         listed = ", ".join(repr(c if names is None else names[c]) for c in candidates[:8])
         raise ValueError(

@@ -1,19 +1,30 @@
-"""Graphs in memory, from NetworkX, SciPy, NumPy and GraphBLAS, as a WeightedGraph."""
+"""Any graph in memory as a WeightedGraph. No library is imported to recognise its graphs."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
-from .._linalg.graphblas_ops import from_graphblas
-from .._runtime.notices import warn
-from . import assemble
+from .._runtime.threads import Workers
+from . import edge_index, libraries, matrices
+from .edge_tuples import from_tuples
 from .matrix_graph import MatrixGraph, contents_of
-from .networkx_edges import EdgeListing, require_undirected
-from .nodes import Nodes
+from .networkx_edges import EdgeListing
+from .pairs import read_whole
+from .read_options import ReadOptions
+from .tables import FrameSource
 from .weighted_graph import WeightedGraph
+
+COMMON_OPTIONS = ("weight", "symmetrize", "edge_data")
+TABLE_OPTIONS = (*COMMON_OPTIONS, "source", "target", "bipartite")
+
+
+class Converter(NamedTuple):
+    convert: Callable[[Any, ReadOptions], WeightedGraph]
+    options: tuple[str, ...] = COMMON_OPTIONS  # the fields of ReadOptions that it obeys
+    named_weights: bool = True  # whether `weight` can choose among attributes or columns
 
 
 def comes_from(value: object, *packages: str) -> bool:
@@ -21,41 +32,80 @@ def comes_from(value: object, *packages: str) -> bool:
     return any(kind.__module__.partition(".")[0] in packages for kind in type(value).__mro__)
 
 
-def convert(G: Any, weight: Hashable | None, symmetrize: str | None) -> WeightedGraph:
-    assemble.check_symmetrize(symmetrize)
+def type_name(value: object) -> str:
+    kind = type(value)
+    return f"{kind.__module__}.{kind.__qualname__}".removeprefix("builtins.")
+
+
+def converter_for(G: Any) -> Converter:
     if isinstance(G, MatrixGraph):
-        return contents_of(G).under(weight, symmetrize)
+        return Converter(_from_matrix_graph, named_weights=isinstance(contents_of(G), EdgeListing))
     if isinstance(G, nx.Graph):
-        graph = EdgeListing(G, [weight]).graph(weight, symmetrize)
-        named = weight not in (None, "weight") and graph.number_of_edges()
-        if named and not any(weight in data for *_, data in G.edges(data=True)):
-            warn(f"No edge has the attribute {weight!r}, so every weight is 1.")
-        return graph
-    elif comes_from(G, "graphblas_algorithms"):
-        require_undirected(G.is_directed(), symmetrize)
-        labels = [G.id_to_key[i] for i in range(len(G))]
-        combined = symmetrize if G.is_directed() else None
-        nodes = Nodes(labels, graph_attributes=dict(G.graph))
-        graph = assemble.from_matrix(nodes, from_graphblas(G.matrix), combined)
-    elif comes_from(G, "graphblas") and hasattr(G, "to_csr"):
-        graph = _from_unlabelled(from_graphblas(G), symmetrize)
-    elif sp.issparse(G):
-        graph = _from_unlabelled(G, symmetrize)
-    elif isinstance(G, np.ndarray):
-        graph = _from_unlabelled(np.asarray(np.ma.filled(G, 0)), symmetrize)
-    else:
-        raise TypeError(
-            "G must be a NetworkX graph, a SciPy, NumPy or GraphBLAS adjacency matrix, an edge "
-            f"DataFrame, a path, a KernelGraph or an EdgeStream, not {type(G).__name__}."
-        )
-    graph.read_with = "weight", symmetrize
-    return graph.under(weight, symmetrize)
+        return Converter(_from_networkx)
+    if comes_from(G, "igraph") and hasattr(G, "get_edgelist"):
+        return Converter(libraries.from_igraph)
+    if comes_from(G, "networkit") and hasattr(G, "iterEdgesWeights"):
+        return Converter(libraries.from_networkit, named_weights=False)
+    if comes_from(G, "graphblas_algorithms"):
+        return Converter(libraries.from_graphblas_algorithms, named_weights=False)
+    if _is_matrix(G):
+        return Converter(matrices.from_unlabelled, (*COMMON_OPTIONS, "bipartite"), False)
+    if _is_frame(G):
+        return Converter(_from_frame, (*TABLE_OPTIONS, "format"))
+    if edge_index.is_pair(G):
+        return Converter(edge_index.from_pair, (*COMMON_OPTIONS, "bipartite"), False)
+    if edge_index.is_data(G):
+        return Converter(edge_index.from_data)
+    if isinstance(G, Iterable) and _may_hold_edges(G):
+        return Converter(from_tuples, (*COMMON_OPTIONS, "bipartite"))
+    raise TypeError(
+        "G must be a graph of NetworkX, igraph, NetworKit or PyTorch Geometric, an adjacency "
+        "matrix, a DataFrame or list of edges, a path, a KernelGraph or an EdgeStream, not "
+        f"{type_name(G)}." + " For a dict of neighbours pass nx.Graph(G)." * isinstance(G, dict)
+    )
 
 
-def _from_unlabelled(matrix: Any, symmetrize: str | None) -> WeightedGraph:
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(
-            f"An adjacency matrix must be square, and this one has shape {matrix.shape}. "
-            "For points use KernelGraph, and for a list of edges a DataFrame."
-        )
-    return assemble.from_matrix(Nodes(range(matrix.shape[0])), matrix, symmetrize)
+def _is_matrix(G: Any) -> bool:
+    return (
+        sp.issparse(G)
+        or isinstance(G, np.ndarray)
+        or (comes_from(G, "graphblas") and hasattr(G, "to_csr"))
+        or (comes_from(G, "torch") and hasattr(G, "detach"))
+    )
+
+
+def _is_frame(G: Any) -> bool:
+    if comes_from(G, "pandas"):
+        return hasattr(G, "columns")
+    return hasattr(G, "__arrow_c_stream__") or _is_lazy_frame(G)
+
+
+def _is_lazy_frame(G: Any) -> bool:
+    return comes_from(G, "polars") and hasattr(G, "collect")
+
+
+def _may_hold_edges(G: Iterable[Any]) -> bool:
+    """Python's own containers and iterators, and NetworkX's views of edges."""
+    if comes_from(G, "networkx"):
+        return "Edge" in type(G).__name__
+    ordinary = isinstance(G, list | tuple | set | frozenset) or hasattr(G, "__next__")
+    return ordinary and not isinstance(G, Mapping) and not hasattr(G, "read")
+
+
+def _from_matrix_graph(G: MatrixGraph, options: ReadOptions) -> WeightedGraph:
+    return contents_of(G).under(*options.read_with)
+
+
+def _from_networkx(G: nx.Graph, options: ReadOptions) -> WeightedGraph:
+    weight, symmetrize = options.read_with
+    return EdgeListing(G, [weight], options.edge_data).under(weight, symmetrize)
+
+
+def _from_frame(frame: Any, options: ReadOptions) -> WeightedGraph:
+    if _is_lazy_frame(frame):
+        frame = frame.collect()
+    if matrices.is_labelled(frame, options):
+        return matrices.from_labelled(frame, options)
+    graph = read_whole(FrameSource(frame, options), options.symmetrize, Workers.checked())
+    graph.read_with = options.read_with
+    return graph

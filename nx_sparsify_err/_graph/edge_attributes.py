@@ -15,14 +15,17 @@ class AttributeRows:
 
     u: Array  # node positions
     v: Array
-    # One entry for each row: a sequence of dicts, an Arrow table or a pandas DataFrame.
+    # One entry for each row: a sequence of dicts, a dict of columns, an Arrow or pandas table.
     values: Any
 
     def records(self, rows: Array) -> Sequence[Mapping[Any, Any]]:
         """An empty cell of a table is no attribute."""
         if isinstance(self.values, Sequence):
             return [self.values[row] for row in rows.tolist()]
-        if hasattr(self.values, "iloc"):
+        if isinstance(self.values, Mapping):
+            columns = self.values.items()
+            records = [{name: x[row] for name, x in columns} for row in rows.tolist()]
+        elif hasattr(self.values, "iloc"):
             table = self.values.iloc[rows]
             cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
             records = [dict(zip(table.columns, row, strict=True)) for row in cells]

@@ -10,13 +10,10 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from . import assemble
+from .edge_attributes import AttributeRows
+from .missing_weights import with_weight_doubts
 from .nodes import Nodes
 from .weighted_graph import WeightedGraph
-
-
-def require_undirected(directed: bool, symmetrize: str | None) -> None:
-    if directed and symmetrize is None:
-        raise nx.NetworkXNotImplemented(f"The graph is directed. {assemble.SYMMETRIZE_HINT}")
 
 
 class EdgeListing:
@@ -24,7 +21,9 @@ class EdgeListing:
 
     notes: tuple[str, ...] = ()
 
-    def __init__(self, G: nx.Graph, attributes: Iterable[Hashable | None]) -> None:
+    def __init__(
+        self, G: nx.Graph, attributes: Iterable[Hashable | None], edge_data: bool = False
+    ) -> None:
         self.nodes, self.directed, self.multi = Nodes.of(G), G.is_directed(), G.is_multigraph()
         rows = [G._adj[label] for label in self.nodes.labels]
         u = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
@@ -44,7 +43,13 @@ class EdgeListing:
         names = [name for name in attributes if name is not None]
         if any(map(callable, names)):
             raise TypeError("weight must be the name of an edge attribute or None, not a function.")
-        data = list(data) if len(names) > 1 else data
+        data = list(data)
+        self._attribute_rows = (AttributeRows(u, v, list(map(dict, data))),) if edge_data else ()
+        # A value of each attribute. The first edge will do if it has all that are asked for.
+        self._examples = dict(data[0]) if data else {}
+        if not all(name in self._examples for name in names):
+            for each in filter(None, data):
+                self._examples.update(each)
         self.values = {name: list(map(methodcaller("get", name, 1), data)) for name in names}
 
     def raw_weights(self, weight: Hashable) -> Array:
@@ -60,7 +65,10 @@ class EdgeListing:
 
     def under(self, weight: Hashable | None, symmetrize: str | None) -> WeightedGraph:
         if (weight, symmetrize) not in self._readings:
-            self._readings[weight, symmetrize] = self.graph(weight, symmetrize)
+            graph = self.graph(weight, symmetrize)
+            if graph.number_of_edges():
+                graph.nodes = with_weight_doubts(graph.nodes, weight, self._examples)
+            self._readings[weight, symmetrize] = graph
         return self._readings[weight, symmetrize]
 
     def to_networkx(self) -> nx.Graph:
@@ -73,12 +81,7 @@ class EdgeListing:
         return G
 
     def graph(self, weight: Hashable | None, symmetrize: str | None) -> WeightedGraph:
-        require_undirected(self.directed, symmetrize)
         edges = self.u, self.v, self.weights(weight)
-        if symmetrize is None or not self.directed:
-            graph = assemble.from_undirected(self.nodes, *edges)
-        else:
-            both = assemble.directions(len(self.nodes), *edges)
-            graph = assemble.from_upper(self.nodes, assemble.combine(*both, symmetrize))
-        graph.read_with = weight, symmetrize
+        graph = assemble.from_listed(self.nodes, *edges, self.directed, symmetrize)
+        graph.read_with, graph.attribute_rows = (weight, symmetrize), self._attribute_rows
         return graph

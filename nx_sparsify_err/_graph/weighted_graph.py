@@ -34,15 +34,20 @@ class WeightedGraph:
             return self._unweighted
         if weight not in ("weight", self.read_with[0]):
             raise ValueError(
-                f"weight={weight!r} names an edge attribute, and a matrix has only its entries. "
+                f"weight={weight!r} names an edge attribute, and this graph has only its weights. "
                 "Leave weight out, or pass None to count every edge as 1."
             )
         return self
 
+    def of_entries(self, weight: Hashable | None, symmetrize: str | None) -> "WeightedGraph":
+        """`under`, for a graph that was just made from a matrix's entries with `symmetrize`."""
+        self.read_with = "weight", symmetrize
+        return self.under(weight, symmetrize)
+
     @cached_property
     def _unweighted(self) -> "WeightedGraph":
         graph = WeightedGraph(self.nodes, self.u, self.v, np.ones(len(self.w)), self.notes)
-        graph.read_with = None, self.read_with[1]
+        graph.read_with, graph.attribute_rows = (None, self.read_with[1]), self.attribute_rows
         return graph
 
     @property

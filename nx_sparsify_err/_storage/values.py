@@ -102,7 +102,8 @@ def _base64(data: bytes) -> str:
 def decode(data: Any, read_array: Callable[[str], Array], depth: int = 0) -> Any:
     if not isinstance(data, list | dict):
         return data
-    ((kind, content),) = data.items() if isinstance(data, dict) else [("list", data)]
+    typed: dict[str, Any] = data if isinstance(data, dict) else {"list": data}
+    ((kind, content),) = typed.items()
     if kind == "array":
         return read_array(content)
     if kind not in ("list", "dict", *_COLLECTIONS):

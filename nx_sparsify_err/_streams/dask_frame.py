@@ -1,6 +1,6 @@
 """A Dask DataFrame of edges, visited where its partitions lie."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -64,14 +64,11 @@ class _CheckedFrame(NamedTuple):
 class DaskPasses(Passes):
     """Two passes find the nodes and what the rows mean. Repeated pairs are merged by a shuffle."""
 
-    def __init__(
-        self, frame: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
-    ) -> None:
-        options = ReadOptions.for_call(weight, symmetrize)
+    def __init__(self, frame: Any, options: ReadOptions, workers: Workers) -> None:
         empty = make_meta(frame)  # Dask's own index does not tell its levels, and pandas' does.
         if without_ends_in_index(empty) is not empty:
             frame = frame.reset_index()
-        self._frame, self._symmetrize = frame, symmetrize
+        self._frame, self._symmetrize = frame, options.symmetrize
         self.workers, self.read_with = workers, options.read_with
         try:
             self._columns, note = frame_columns(frame, options)

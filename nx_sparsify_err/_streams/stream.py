@@ -9,9 +9,10 @@ import networkx as nx
 
 from .._files.parts import FileParts, expand
 from .._graph.nodes import Nodes
-from .._graph.pairs import edges_only, joined, merged_block
+from .._graph.pairs import edges_only, joined, merged_block, read_whole
 from .._graph.read_options import ReadOptions
 from .._graph.rows import Block, Labeler, Rows, RowSource, StartOverError, rows_of, until_read
+from .._graph.weighted_graph import WeightedGraph
 from .._linalg.hashing import fingerprint
 from .._runtime.arrays import Array
 from .._runtime.progress import progress_bar
@@ -70,18 +71,15 @@ class EdgeStream:
                 raise TypeError(f"EdgeStream has no option {name!r} for this source.")
         self._options = ReadOptions(source=options.pop("source_column", None), **options)
 
-    def _opened(
-        self, weight: Hashable | None, symmetrize: str | None
-    ) -> tuple[RowSource, ReadOptions]:
-        """Its rows under the arguments of a call, which override its own where they are given."""
-        call, own = ReadOptions.for_call(weight, symmetrize), self._options
-        options = replace(
-            own,
-            weight=own.weight if call.weight is None else call.weight,
-            symmetrize=call.symmetrize or own.symmetrize,
-        )
+    def _opened(self, call: ReadOptions) -> tuple[RowSource, ReadOptions]:
+        """Its rows under the options of a call, which override its own where they are given."""
+        unset = vars(ReadOptions())
+        given = {name: value for name, value in vars(call).items() if value != unset[name]}
+        options = replace(self._options, **given)
         if not callable(self._source):
             return FileParts(self._source, options), options
+        if for_files := given.keys() - {"weight", "symmetrize", "edge_data"}:
+            raise TypeError(f"A function's chunks have no use for the option {min(for_files)!r}.")
         if options.weight not in (None, False):
             raise ValueError(f"Chunks (u, v, w) have no weight called {options.weight!r}.")
         return _Chunks(self._source, options.weight is None), options
@@ -89,6 +87,13 @@ class EdgeStream:
     def __repr__(self) -> str:
         what = "a function" if callable(self._source) else f"{len(self._source):,} file(s)"
         return f"<EdgeStream from {what}>"
+
+
+def read_stream_whole(stream: EdgeStream, call: ReadOptions, workers: Workers) -> WeightedGraph:
+    rows, options = stream._opened(call)
+    graph = read_whole(rows, options.symmetrize, workers, stream._nodes)
+    graph.read_with = options.read_with
+    return graph
 
 
 class _Chunks:
@@ -122,10 +127,8 @@ class StreamPasses(Passes):
 
     sequential = True
 
-    def __init__(
-        self, stream: EdgeStream, weight: Hashable | None, symmetrize: str | None, workers: Workers
-    ) -> None:
-        self._source, options = stream._opened(weight, symmetrize)
+    def __init__(self, stream: EdgeStream, call: ReadOptions, workers: Workers) -> None:
+        self._source, options = stream._opened(call)
         self._symmetrize = options.symmetrize or ("sum" if self._source.undirected else None)
         self._given, self.workers, self.read_with = stream._nodes, workers, options.read_with
         self._stream = stream
