@@ -12,7 +12,7 @@ import numpy as np
 from .._graph.nodes import Nodes
 from .._graph.rows import Block
 from .._linalg.lanes import LANES, like, load, store
-from .._runtime.arrays import Array, read_only
+from .._runtime.arrays import Array, binary_scale, read_only
 from .._runtime.checks import positive_number
 from .._runtime.jit import compiled_fused
 from .._runtime.progress import progress_bar
@@ -20,15 +20,16 @@ from .._runtime.threads import Workers, checkpoint
 from .passes import Passes, Value, Visit
 
 _BLOCK_PAIRS = 2**15  # A block stays in the cache from its distances to its draws.
-_PARTS = 64
-_MIN_PART_PAIRS = 2**21
-_UNDERFLOW = -700.0
+_PARTS = 64  # Enough to keep the cores busy; fixed, so that the draws do not depend on the cores.
+_MIN_PART_PAIRS = 2**21  # Some 10 ms of work, which pays for a part's own totals.
+_NEIGHBOUR = 7  # Zelnik-Manor and Perona's choice, which served all their data.
+_UNDERFLOW = -700.0  # exp(-708) is the smallest normal float.
 _TAYLOR = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
 _ROUNDER = 1.5 * 2**52  # Adding it leaves the nearest integer in a float's last bits.
 
 
 class KernelGraph:
-    """The complete graph with weights ``exp(-|x_i - x_j|**2 / (2 * bandwidth**2))``.
+    """The complete graph of a set of points, with Gaussian weights.
 
     Its nodes are 0 to n - 1. The weights are computed again in each pass, on all cores, so the
     memory does not depend on the n (n - 1) / 2 edges. Weights below 1e-304 count as 0.
@@ -36,12 +37,26 @@ class KernelGraph:
     Parameters
     ----------
     points : array of shape (n, features)
-    bandwidth : float
-        scikit-learn's `gamma` is ``1 / (2 * bandwidth**2)``.
+    bandwidth : "local" or float
+        "local" gives the weights ``exp(-|x_i - x_j|**2 / (s_i * s_j))``, where s_i is the distance
+        from x_i to its seventh nearest neighbour, or its farthest if it has fewer. Copies of x_i
+        are not neighbours. Finding the distances takes one more pass, once.
+
+        A number gives ``exp(-|x_i - x_j|**2 / (2 * bandwidth**2))``, so that scikit-learn's
+        `gamma` is ``1 / (2 * bandwidth**2)``.
+
+    References
+    ----------
+    Zelnik-Manor and Perona, "Self-Tuning Spectral Clustering", NIPS 2004.
     """
 
-    def __init__(self, points: Any, bandwidth: float) -> None:
-        self.bandwidth = positive_number("bandwidth", bandwidth)
+    _local_scales: Array | None = None
+
+    def __init__(self, points: Any, bandwidth: float | str = "local") -> None:
+        local = isinstance(bandwidth, str)
+        if local and bandwidth != "local":
+            raise ValueError(f'bandwidth must be "local" or a number above 0, not {bandwidth!r}.')
+        self.bandwidth: Any = bandwidth if local else positive_number("bandwidth", bandwidth)
         values = np.asarray(points)
         if values.dtype.kind not in "biuf" or values.ndim != 2 or not values.shape[1]:
             raise ValueError(
@@ -50,7 +65,7 @@ class KernelGraph:
             )
         self.points = read_only(values.astype(np.float64))
         with np.errstate(over="ignore"):
-            finite = np.isfinite(self.points / self.bandwidth).all(axis=1)
+            finite = np.isfinite(self.points / (1 if local else self.bandwidth)).all(axis=1)
         if not finite.all():
             raise ValueError(f"points must be finite, and row {int(finite.argmin())} is not.")
 
@@ -65,15 +80,38 @@ class KernelGraph:
         return len(self) * (len(self) - 1) // 2
 
     def __repr__(self) -> str:
-        return f"<KernelGraph on {len(self):,} points, bandwidth {self.bandwidth:g}>"
+        bandwidth = self.bandwidth if self.bandwidth == "local" else f"{self.bandwidth:g}"
+        return f"<KernelGraph on {len(self):,} points, bandwidth {bandwidth}>"
 
 
 class KernelPasses(Passes):
     def __init__(self, graph: KernelGraph, workers: Workers) -> None:
         self.graph, self.workers = graph, workers
+        self._local = graph.bandwidth == "local"
+        # Distances are squared in this unit, which keeps them within range.
+        self._unit = binary_scale(graph.points) if self._local else graph.bandwidth
         # A row for each feature, in whole vectors, and one more for the last to overhang into.
         self._features = np.pad(graph.points.T, ((0, 0), (0, LANES + -len(graph) % LANES))).copy()
         self._pairs_before = np.append(0, np.cumsum(np.arange(len(graph) - 1, -1, -1)))
+        # The exponent of a pair is minus its squared distance, times the factor of each end.
+        self._factors = 1 / self._scales() if self._local else np.full(len(graph), 0.5**0.5)
+
+    def _scales(self) -> Array:
+        n = len(self.graph)
+        rows = max(_MIN_PART_PAIRS // max(n, 1), 1)
+
+        def scales(first: int) -> Array:
+            last = min(first + rows, n)
+            return _neighbour_distances(self._features, n, 1 / self._unit, first, last)
+
+        if self.graph._local_scales is None:
+            found = [np.zeros(0)]
+            with progress_bar(self.workers.progress, "neighbours", n, "point") as advance:
+                for part in self.workers.imap(scales, range(0, n, rows)):
+                    found.append(part)
+                    advance(len(part))
+            self.graph._local_scales = np.concatenate(found)
+        return self.graph._local_scales
 
     @cached_property
     def nodes(self) -> Nodes:
@@ -81,7 +119,7 @@ class KernelPasses(Passes):
 
     @cached_property
     def fingerprint(self) -> int:
-        data = np.append(self.graph.points, self.graph.bandwidth).tobytes()
+        data = np.append(self.graph.points, 0 if self._local else self.graph.bandwidth).tobytes()
         return int.from_bytes(hashlib.blake2b(data, digest_size=8).digest())
 
     def _split(self, first: int, last: int, pairs: int) -> list[tuple[int, int]]:
@@ -95,7 +133,7 @@ class KernelPasses(Passes):
             checkpoint()
             size = self._pairs_before[stop] - self._pairs_before[start]
             u, v, exponent = _pairs(
-                self._features, len(self.graph), 1 / self.graph.bandwidth, start, stop, size
+                self._features, self._factors, 1 / self._unit, start, stop, size
             )
             if exponent.min(initial=0) < _UNDERFLOW:
                 kept = exponent >= _UNDERFLOW
@@ -125,25 +163,53 @@ class KernelPasses(Passes):
 
 
 @compiled_fused
-def _pairs(
-    features: Array, n: int, shrink: float, first: int, last: int, size: int
-) -> tuple[Array, ...]:
-    """Squared differences, unlike inner products, lose no digits far from the origin."""
+def _squared_distances(
+    features: Array, shrink: float, i: int, first: int, count: int, out: Array
+) -> None:
+    """From point i to `count` points from `first` on. The last vector overhangs in `out`.
+
+    Squared differences, unlike inner products, lose no digits far from the origin.
+    """
     stride = features.shape[1] // LANES
+    start = features.reshape(-1)[first:]
+    for j in range(-(-count // LANES)):
+        total = like(out, 0.0)
+        for f in range(len(features)):
+            distance = (load(start, j + f * stride) - features[f, i]) * shrink
+            total = total + distance * distance
+        store(out, j, total)
+
+
+@compiled_fused
+def _neighbour_distances(features: Array, n: int, shrink: float, first: int, last: int) -> Array:
+    """A search of all pairs costs about what a pass does. A tree is slower in many dimensions."""
+    found, row = np.ones(last - first), np.empty(n + LANES)
+    for i in range(first, last):
+        _squared_distances(features, shrink, i, 0, n, row)
+        nearest, limit = np.full(_NEIGHBOUR, np.inf), np.inf
+        for j in range(n):
+            if row[j] < limit and row[j] > 0:
+                nearest[nearest.argmax()] = row[j]
+                limit = nearest.max()
+        if nearest[0] < np.inf:
+            found[i - first] = math.sqrt(nearest[nearest < np.inf].max())
+    return found
+
+
+@compiled_fused
+def _pairs(
+    features: Array, factors: Array, shrink: float, first: int, last: int, size: int
+) -> tuple[Array, ...]:
     u, v, exponent = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size + LANES)
     at = 0
     for i in range(first, last):
-        others = n - 1 - i
+        others, own, theirs = len(factors) - 1 - i, -factors[i], factors[i + 1 :]
         sources, targets, row = u[at : at + others], v[at : at + others], exponent[at:]
+        _squared_distances(features, shrink, i, i + 1, others, row)
         for j in range(others):
             sources[j], targets[j] = i, i + 1 + j
-        start = features.reshape(-1)[i + 1 :]
-        for j in range(-(-others // LANES)):
-            total = like(row, 0.0)
-            for f in range(len(features)):
-                distance = (load(start, j + f * stride) - features[f, i]) * shrink
-                total = total + distance * distance
-            store(row, j, total * -0.5)
+        for j in range(others):
+            row[j] = row[j] * own * theirs[j]
         at += others
     return u, v, exponent[:size]
 
