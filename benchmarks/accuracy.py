@@ -9,7 +9,7 @@ import scipy.linalg
 from common import run_sections, shared_graph, smooth_signal
 
 import nx_sparsify_err as se
-from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Resampler
 from nx_sparsify_err._graph.matrix_graph import contents_of
 from nx_sparsify_err._linalg.edges import laplacian
 from nx_sparsify_err._linalg.eigen import smallest_eigenpairs
@@ -20,13 +20,13 @@ from nx_sparsify_err._schemes.resistances import resistances
 REPLICATES, TAU = 16, 0.01
 
 
-def batch(args: Namespace, name: str, scheme: str) -> tuple[Urn, np.ndarray]:
+def batch(args: Namespace, name: str, scheme: str) -> tuple[Resampler, np.ndarray]:
     H = se.sparsify(shared_graph(args.shared, name), scheme, fraction=0.1, errors=(), seed=0)
-    urn = Urn.of(H.sample)
+    urn = Resampler.of(H.sample)
     return urn, urn.resample(0, 0)
 
 
-def dense(urn: Urn, count: np.ndarray) -> np.ndarray:
+def dense(urn: Resampler, count: np.ndarray) -> np.ndarray:
     return laplacian(urn.n, urn.u, urn.v, urn.unit * count).toarray()
 
 

@@ -11,7 +11,7 @@ from common import median_seconds, random_halves, run_sections, shared_graph
 from threadpoolctl import threadpool_limits
 
 import nx_sparsify_err as se
-from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Resampler
 from nx_sparsify_err._linalg import crossings
 from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array, load, store
@@ -29,7 +29,7 @@ def add_in_order(x: np.ndarray, out: np.ndarray, repeats: int) -> None:
 
 def loops(args: Namespace) -> Iterator[list[Any]]:
     H = se.sparsify(shared_graph(args.shared, "dimacs"), "ew", fraction=0.1, errors=(), seed=0)
-    urn = Urn.of(H.sample)
+    urn = Resampler.of(H.sample)
     n, m, counts = urn.n, len(urn.u), urn.resample(0, 0)
     x, out, weights = (lane_array(rows, np.float32) for rows in (n, n, m))
     unit, center = urn.unit.astype(np.float32), urn.count.astype(np.float32)

@@ -5,6 +5,7 @@ from ._bootstrap.results import ErrorBound, Intervals, UnreliableEstimateWarning
 from ._files.read import read_graph
 from ._graph.matrix_graph import MatrixGraph
 from ._linalg.errors import ConvergenceError
+from ._measures.base import Measure
 from ._measures.cuts import Cuts
 from ._measures.eigenvalues import Eigenvalues
 from ._measures.frobenius import Frobenius
@@ -18,10 +19,12 @@ from ._schemes.scores import AER
 from ._sparsified import SparsifiedGraph
 from ._storage.archive import load, save
 from ._storage.old_names import register_old_names as _register_old_names
+from ._storage.pickles import register_pickling as _register_pickling
 from ._streams.kernel import KernelGraph
 from ._streams.stream import EdgeStream
 
 _register_old_names()
+_unpickle = _register_pickling()  # Pickles hold this name.
 
 __version__ = "0.1.0"
 
@@ -38,6 +41,7 @@ __all__ = [
     "Intervals",
     "KernelGraph",
     "MatrixGraph",
+    "Measure",
     "Operator",
     "Regression",
     "SparsifiedGraph",

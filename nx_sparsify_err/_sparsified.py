@@ -1,6 +1,5 @@
 """The sparse graph that carries its own error estimates."""
 
-import pickle
 from collections.abc import Hashable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -9,8 +8,8 @@ from typing import Any
 import networkx as nx
 import scipy.sparse as sp
 
-from ._bootstrap.diagnostics import disconnection
 from ._bootstrap.results import Result
+from ._designs.catalogue import design_of
 from ._designs.draws.user_draws import outside_sample
 from ._designs.sample import Sample
 from ._display import tables
@@ -22,7 +21,7 @@ from ._schemes.scores import Scheme
 
 
 @dataclass(frozen=True)
-class Request:
+class AskedMeasure:
     """How an estimate was asked for, so that `refine` can make it again."""
 
     measure: Measure | None  # None once its function was lost in saving
@@ -31,14 +30,14 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Provenance:
     """How the graph was read and sampled, so that `refine` can draw more."""
 
     scheme_name: str = "unknown"
     scheme: Scheme | None = None  # None for own scores that were lost in saving
     weight: Hashable | None = "weight"
     symmetrize: str | None = None
-    requests: dict[str, Request] = field(default_factory=dict)
+    requests: dict[str, AskedMeasure] = field(default_factory=dict)
 
 
 _MUTATORS = (
@@ -115,27 +114,20 @@ class SparsifiedGraph(nx.Graph):
     errors : dict
         The estimates, by the names of their measures.
     sample : Sample
-        The draws: `N`, and the arrays `u`, `v`, `count` and `unit`.
+        The picks: `N`, and the arrays `u`, `v`, `count` and `unit`; if balanced, also
+        `probability` and `original_weight`.
     """
 
     errors: dict[str, Result]
     sample: Sample
     _nodes: Nodes
-    _recipe: Recipe
+    _provenance: Provenance
     frozen = True
     _adj = _BuiltOnFirstUse()
     _node = _BuiltOnFirstUse()
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         return nx.Graph(*args, **kwargs)
-
-    @classmethod
-    def _of(cls, sample: Sample, nodes: Nodes, recipe: Recipe) -> "SparsifiedGraph":
-        H = object.__new__(cls)
-        H.sample, H._nodes, H._recipe, H.errors = sample, nodes, recipe, {}
-        H.graph = dict(nodes.graph_attributes)
-        H.__networkx_cache__ = {}
-        return H
 
     @classmethod
     def from_sample(
@@ -165,10 +157,7 @@ class SparsifiedGraph(nx.Graph):
         Nothing is known about the edges that were not drawn, so G is taken to be connected, and
         to have no unit larger than the sample's largest. `refine` cannot add to such a sample.
         """
-        return cls._of(*outside_sample(u, v, unit, count, nodes), Recipe())
-
-    def _record(self, request: Request, result: Result) -> None:
-        self._recipe.requests[result.name], self.errors[result.name] = request, result
+        return restore(*outside_sample(u, v, unit, count, nodes), Provenance())
 
     def _build_adj(self) -> dict[Hashable, Any]:
         return self._nodes.adjacency_dicts(*self.sample.edges[1:], _EdgeData)
@@ -177,34 +166,15 @@ class SparsifiedGraph(nx.Graph):
         attributes = self._nodes.attributes
         return {x: dict(attributes.get(i, ())) for i, x in enumerate(self._nodes.labels)}
 
-    def _current_nodes(self) -> Nodes:
-        """The nodes with the attributes that they and the graph have now."""
-        attributes = self._nodes.attributes
-        if "_node" in vars(self):
-            attributes = {i: dict(data) for i, data in enumerate(self._node.values()) if data}
-        return Nodes(self._nodes.labels, attributes, dict(self.graph))
-
-    def _extra_edge_attributes(self) -> dict[int, dict[Any, Any]]:
-        """What the user has put on edges besides their weights, by position in the sample."""
-        if "_adj" not in vars(self):
-            return {}
-        pairs = map(self._nodes.edge, self.sample.u.tolist(), self.sample.v.tolist())
-        data = (self._adj[a][b] for a, b in pairs)
-        return {
-            e: {key: value for key, value in each.items() if key != "weight"}
-            for e, each in enumerate(data)
-            if len(each) > 1
-        }
-
-    def _set_edge_attributes(self, attributes: dict[int, dict[Any, Any]]) -> None:
-        for e, data in attributes.items():
-            a, b = self._nodes.edge(self.sample.u[e], self.sample.v[e])
-            self._adj[a][b].update(data)
-
     @property
     def scheme(self) -> str:
         """The scheme that drew the edges: never "auto", and "custom" for your own scores."""
-        return self._recipe.scheme_name
+        return self._provenance.scheme_name
+
+    @property
+    def design(self) -> str:
+        """How the edges were picked: "draws" or "balanced"."""
+        return self.sample.design
 
     def __len__(self) -> int:
         return self.sample.n
@@ -229,43 +199,23 @@ class SparsifiedGraph(nx.Graph):
         """The adjacency matrix as a `graphblas.Matrix`."""
         return to_graphblas(self.adjacency_matrix())
 
-    def _facts(self) -> list[str]:
-        sample, origin = self.sample, self.sample._origin
-        kept = f"{len(sample.u):,} edges"
-        if origin is not None and origin.n_edges:
-            kept = f"{len(sample.u):,} of {origin.n_edges:,} edges"
-            kept += f" ({len(sample.u) / origin.n_edges:.1%})"
-        facts = [f'{sample.n:,} nodes, {kept}, from {sample.N:,} draws by scheme "{self.scheme}".']
-        return facts + [fact for fact in [disconnection(sample)] if fact]
-
     def summary(self) -> str:
         """The sample, what it lost, and a table of the estimates with their caveats, as text."""
-        return tables.as_text(self._facts(), [r.to_dict() for r in self.errors.values()])
+        return tables.as_text(facts_of(self), [r.to_dict() for r in self.errors.values()])
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self._facts(), [r.to_dict() for r in self.errors.values()])
+        return tables.as_html(facts_of(self), [r.to_dict() for r in self.errors.values()])
 
     def __repr__(self) -> str:
-        return f"<SparsifiedGraph: {self._facts()[0][:-1]}; errors: {list(self.errors)}>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return restore, self._parts(_without_local_functions(self._recipe))
+        return f"<SparsifiedGraph: {_headline(self)}; errors: {list(self.errors)}>"
 
     def __copy__(self) -> "SparsifiedGraph":
-        return restore(*self._parts(self._recipe))
+        parts = nodes_of(self), self._provenance, self.errors, edge_attributes_of(self)
+        return restore(self.sample, *parts)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "SparsifiedGraph":
-        sample, nodes, recipe, errors, edge_data = self._parts(self._recipe)
-        return restore(sample, deepcopy(nodes, memo), recipe, errors, deepcopy(edge_data, memo))
-
-    def _parts(self, recipe: Recipe) -> tuple[Any, ...]:
-        return (
-            self.sample,
-            self._current_nodes(),
-            recipe,
-            self.errors,
-            self._extra_edge_attributes(),
-        )
+        nodes, edge_data = deepcopy((nodes_of(self), edge_attributes_of(self)), memo)
+        return restore(self.sample, nodes, self._provenance, self.errors, edge_data)
 
 
 for _name in _MUTATORS:
@@ -283,25 +233,60 @@ def require_sample(H: Any) -> None:
 def restore(
     sample: Sample,
     nodes: Nodes,
-    recipe: Recipe,
-    errors: dict[str, Result],
-    edge_attributes: dict[int, dict[Any, Any]],
+    provenance: Provenance,
+    errors: dict[str, Result] | None = None,
+    edge_attributes: dict[int, dict[Any, Any]] | None = None,
 ) -> SparsifiedGraph:
-    H = SparsifiedGraph._of(sample, nodes, replace(recipe, requests=dict(recipe.requests)))
-    H.errors.update(errors)
-    H._set_edge_attributes(edge_attributes)
+    """The one way in which H is made. Pickles of release 0.1 call it."""
+    H = object.__new__(SparsifiedGraph)
+    H.sample, H._nodes, H.errors = sample, nodes, dict(errors or {})
+    H._provenance = replace(provenance, requests=dict(provenance.requests))
+    H.graph = dict(nodes.graph_attributes)
+    H.__networkx_cache__ = {}
+    for e, data in (edge_attributes or {}).items():
+        a, b = nodes.edge(sample.u[e], sample.v[e])
+        H._adj[a][b].update(data)
     return H
 
 
-def _without_local_functions(recipe: Recipe) -> Recipe:
-    """A lambda in a measure or scheme must not stop H from being pickled; its results stay."""
+def provenance_of(H: SparsifiedGraph) -> Provenance:
+    return H._provenance
 
-    def kept(value: Any) -> Any:
-        try:
-            pickle.dumps(value)
-        except (pickle.PicklingError, AttributeError, TypeError):
-            return None
-        return value
 
-    requests = {name: replace(r, measure=kept(r.measure)) for name, r in recipe.requests.items()}
-    return replace(recipe, scheme=kept(recipe.scheme), requests=requests)
+def record(H: SparsifiedGraph, asked: AskedMeasure, result: Result) -> None:
+    H._provenance.requests[result.name], H.errors[result.name] = asked, result
+
+
+def nodes_of(H: SparsifiedGraph) -> Nodes:
+    """The nodes with the attributes that they and the graph have now."""
+    attributes = H._nodes.attributes
+    if "_node" in vars(H):
+        attributes = {i: dict(data) for i, data in enumerate(H._node.values()) if data}
+    return replace(H._nodes, attributes=attributes, graph_attributes=dict(H.graph))
+
+
+def edge_attributes_of(H: SparsifiedGraph) -> dict[int, dict[Any, Any]]:
+    """What the user has put on edges besides their weights, by position in the sample."""
+    if "_adj" not in vars(H):
+        return {}
+    pairs = map(H._nodes.edge, H.sample.u.tolist(), H.sample.v.tolist())
+    return {
+        e: {key: value for key, value in each.items() if key != "weight"}
+        for e, each in enumerate(H._adj[a][b] for a, b in pairs)
+        if len(each) > 1
+    }
+
+
+def _headline(H: SparsifiedGraph) -> str:
+    sample, totals = H.sample, H.sample.totals
+    kept = f"{len(sample.u):,} edges"
+    if totals is not None and totals.n_edges:
+        kept = f"{len(sample.u):,} of {totals.n_edges:,} edges"
+        kept += f" ({len(sample.u) / totals.n_edges:.1%})"
+    return f'{sample.n:,} nodes, {kept}, {design_of(sample).story()} by scheme "{H.scheme}"'
+
+
+def facts_of(H: SparsifiedGraph) -> list[str]:
+    """A headline, what the sample lost, and the doubts about how G was read."""
+    doubts = [f"Doubt about the input: {doubt}" for doubt in H._nodes.doubts]
+    return [f"{_headline(H)}.", *design_of(H.sample).losses(), *doubts]

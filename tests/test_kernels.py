@@ -9,13 +9,16 @@ import pytest
 from oracles import dense_laplacian, fit, inner, laplacian_of, normalized, spectral_error
 
 import nx_sparsify_err as se
-from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._bootstrap.forms import builder
+from nx_sparsify_err._designs.draws import frobenius
+from nx_sparsify_err._designs.draws.resampling import Resampler
 from nx_sparsify_err._designs.sample import Sample
+from nx_sparsify_err._graph.nodes import Nodes
 from nx_sparsify_err._linalg import eigen, lanczos, lane_cg, solver
 from nx_sparsify_err._linalg.crossings import Crossings
 from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array
-from nx_sparsify_err._measures import frobenius, functional, operator_norm, regression, spectral
+from nx_sparsify_err._measures import operator_norm, regression, spectral
 from nx_sparsify_err._runtime.threads import Workers
 
 ACCURACY = 0.005
@@ -40,7 +43,7 @@ FAMILIES = {
 @pytest.fixture(scope="module", params=FAMILIES)
 def batch(request):
     """An urn, a batch of its resamples, its dense Laplacian and theirs."""
-    urn = Urn.of(se.sparsify(*FAMILIES[request.param](), errors=(), seed=0).sample)
+    urn = Resampler.of(se.sparsify(*FAMILIES[request.param](), errors=(), seed=0).sample)
     counts = urn.resample(1, 0)
     resamples = [dense_laplacian(urn.n, urn.u, urn.v, urn.unit * c) for c in counts.T]
     return urn, counts, dense_laplacian(*urn.edges), resamples
@@ -56,7 +59,7 @@ def test_frobenius_distance(batch):
 
 def test_frobenius_moments_match_an_enumeration_of_all_resamples():
     u, v, count, unit = [0, 0, 1, 2], [1, 2, 2, 3], np.array([2, 1, 1, 2]), [1.0, 0.5, 1.5, 0.3]
-    urn = Urn.of(Sample(4, 6, u, v, count, unit))
+    urn = Resampler.of(Sample(4, 6, u, v, count, unit))
     L = dense_laplacian(*urn.edges)
     outcomes = [c for c in itertools.product(range(7), repeat=4) if sum(c) == 6]
     p = np.array(
@@ -94,7 +97,7 @@ def test_regression_distance(batch, tau, steps, rng, monkeypatch):
 def test_spectral_distance(batch, dense_nodes, monkeypatch):
     monkeypatch.setattr(spectral, "_DENSE_NODES", dense_nodes)
     urn, counts, L, resamples = batch
-    values = spectral._errors(urn, spectral._inverse(*urn.edges, 1e-4), 0, counts, 4)
+    values = spectral._errors(spectral._inverse(*urn.edges, 1e-4), 0, urn, None, counts, 4)[0]
     expected = [spectral_error(each, L) for each in resamples[:4]]
     assert values == pytest.approx(expected, rel=ACCURACY, abs=1e-12)
 
@@ -132,7 +135,7 @@ def test_repeated_and_tiny_eigenvalues(G):
 
 def test_functional_gets_the_resampled_laplacians(batch):
     urn, counts, _, resamples = batch
-    matrix = functional._LaplacianBuilder(urn)(counts[:, 5])
+    matrix = builder("laplacian", Nodes(range(urn.n)), urn.u, urn.v)(urn.weights(counts[:, 5]))
     np.testing.assert_allclose(matrix.toarray(), resamples[5] * urn.scale)
     assert matrix.data.all()
 

@@ -5,13 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import FALSE_ALARM, assert_multinomial
 
-from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Resampler
 from nx_sparsify_err._designs.sample import Sample
 
 
 def star_urn(count):
     m = len(count)
-    return Urn.of(Sample(m + 1, sum(count), np.zeros(m), np.arange(1, m + 1), count, np.ones(m)))
+    return Resampler.of(
+        Sample(m + 1, sum(count), np.zeros(m), np.arange(1, m + 1), count, np.ones(m))
+    )
 
 
 @given(st.lists(st.integers(1, 400), min_size=1, max_size=30), st.integers(0, 2**32))

@@ -15,8 +15,7 @@ from oracles import (
 )
 
 import nx_sparsify_err as se
-from nx_sparsify_err._bootstrap.plan import Plan
-from nx_sparsify_err._designs.draws.resampling import Urn
+from nx_sparsify_err._designs.draws.resampling import Resampler
 
 SIDES = [range(30), range(5), [7]]
 
@@ -57,7 +56,7 @@ def test_true_errors_and_sizes_match_dense_algebra(weighted, H, rng):
 @unreliable_is_fine
 def test_the_papers_algorithms_to_the_letter(H):
     """Plain loops over the very resamples that the library draws."""
-    urn, seed = Urn.of(H.sample), Plan.checked(0.9, "paper", None, None, 5, None).seed
+    urn, seed = Resampler.of(H.sample), int(np.random.default_rng(5).integers(2**63))
 
     def resamples(parent, size, *key):
         batches = [parent.resample(seed, *key, b).T for b in range(-(-size // 16))]

@@ -1,29 +1,35 @@
 """The public functions."""
 
-import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._bootstrap.plan import Plan
-from .._bootstrap.results import Result
-from .._designs.sample import Sample
+from .._bootstrap.evidence import Comparison
+from .._designs.catalogue import design_of
+from .._designs.design import Share
+from .._designs.options import EstimateOptions, checked_resamples
 from .._graph.matrix_graph import MatrixGraph
-from .._graph.nodes import Nodes
-from .._measures.base import Measure
 from .._measures.parse import MeasureLike, as_measure, as_measures
-from .._runtime.arrays import Array
-from .._runtime.checks import Seed, confidence_level, generator, positive_number, whole_number
-from .._runtime.notices import warn
-from .._runtime.threads import Workers
+from .._runtime.checks import Seed, confidence_level, generator
 from .._schemes.scores import Scheme, checked_scheme, scheme_name
-from .._sparsified import Recipe, Request, SparsifiedGraph, require_sample
+from .._sparsified import (
+    Provenance,
+    SparsifiedGraph,
+    nodes_of,
+    provenance_of,
+    require_sample,
+    restore,
+)
 from .dispatch import configured_workers, dispatched
+from .estimates import DEFAULT_CONFIDENCE, Estimator, Wanted, repeatable, require_memory
 from .inputs import whole_graph
-from .sources import open_sampler, reopen_sampler, require_same_edges
-from .tolerance import extended, grow_to_tolerance, pilot_draws
+from .sizes import check_method, checked_goal
+from .sources import open_source, reopen_source, require_same_edges
+from .tolerance import meet_tolerance
+
+_METHODS = ("calibrated", "paper", "exact")
 
 
 @dispatched(
@@ -38,10 +44,13 @@ def sparsify(
     scheme: Scheme = "auto",
     N: int | float | None = None,
     *,
+    edges: int | float | None = None,
     fraction: float | None = None,
     tolerance: float | None = None,
+    design: str | None = None,
     errors: MeasureLike | Iterable[MeasureLike] = "frobenius",
     confidence: float = 0.95,
+    method: str = "calibrated",
     weight: Hashable | None = "weight",
     symmetrize: str | None = None,
     seed: Seed = None,
@@ -52,8 +61,10 @@ def sparsify(
 ) -> SparsifiedGraph:
     """Sample the edges of a graph, and estimate how far the result is from it.
 
-    N edges are drawn independently and with replacement. A draw of an edge with weight w and
-    probability p adds w / (N p) to it, so that the Laplacian of H is on average that of G.
+    The scheme gives each edge a probability p, and the design picks the edges. "balanced" picks
+    an exact number of them together, so that H keeps G's components and weighted degrees.
+    "draws" makes N independent draws with replacement, each of which adds w / (N p) to its edge.
+    Either way the Laplacian of H is on average that of G.
 
     Parameters
     ----------
@@ -65,13 +76,19 @@ def sparsify(
         same from random projections), "degree" (w / d_u + w / d_v), "uniform", or "auto" (the
         best spectral scheme that G's size allows). Scores of your own are a mapping from edges,
         or a function of the arrays ``(u, v, w)``, where u and v are node positions.
-    N, fraction, tolerance : number, optional
-        At most one: the number of draws, N over the number of edges, or the largest `relative`
-        error allowed in any of `errors`. The default is ``4 n ln(n)`` draws, and at least 100.
+    N, edges, fraction, tolerance : number, optional
+        At most one: the number of draws; the number of balanced edges, or their share of G's if
+        below 1; the draws over G's edges; or the largest `relative` error allowed in any of
+        `errors`. The default is ``4 n ln(n)`` draws and at least 100, or ``8 n`` balanced edges.
+    design : {"draws", "balanced"}, optional
+        "balanced" if `edges` is given, and otherwise "draws".
     errors : measure or list of measures
         What to estimate; see `sparsification_error`. ``()`` estimates nothing.
     confidence : float
         The probability with which each estimate holds.
+    method : {"calibrated", "paper", "exact"}
+        The first two are those of `sparsification_error`. "exact" measures against G, which must
+        be in memory, and with `tolerance` searches for the smallest H that meets it.
     weight : str or None
         The edge attribute or column. Edges without it weigh 1, as all do with None.
     symmetrize : {"sum", "mean", "max"}, optional
@@ -97,11 +114,17 @@ def sparsify(
     UnreliableEstimateWarning
         If an estimate may not hold at its confidence.
     UserWarning
-        If `tolerance` takes more draws than G has edges.
+        If `tolerance` takes nearly all of G's edges.
 
     Notes
     -----
     Sampling takes time in proportion to the edges, and "er" O(n**3) time and O(n**2) memory.
+    The balanced design holds four candidates for each edge that it keeps.
+
+    References
+    ----------
+    .. [1] S. Wang and M. E. Lopes, "Empirical Error Estimates for Graph Sparsification",
+       AISTATS 2025.
 
     Examples
     --------
@@ -112,32 +135,28 @@ def sparsify(
     >>> se.true_error(H, G, "operator") <= H.errors["operator"].bound
     True
     """
-    _at_most_one(N=N, fraction=fraction, tolerance=tolerance)
-    N = None if N is None else whole_number("N", N)
-    fraction = None if fraction is None else positive_number("fraction", fraction)
-    tolerance = None if tolerance is None else positive_number("tolerance", tolerance)
-    measures, confidence = as_measures(errors), confidence_level(confidence)
-    if tolerance is not None and not measures:
+    goal = checked_goal(design, N=N, edges=edges, fraction=fraction, tolerance=tolerance)
+    check_method(method, goal.design, _METHODS)
+    confidence = confidence_level(confidence)
+    wanted = [Wanted(measure, confidence, method) for measure in as_measures(errors)]
+    if goal.tolerance is not None and not wanted:
         raise ValueError("tolerance needs a measure to apply to, and errors is empty.")
     workers, rng = configured_workers(n_jobs, progress, executor), generator(seed)
-    sampler = open_sampler(G, checked_scheme(scheme), weight, symmetrize, workers)
-    if sampler.knows_nodes:
-        for measure in measures:
-            measure._check(sampler.nodes)
+    source = open_source(G, checked_scheme(scheme), weight, symmetrize, workers)
+    require_memory(source, wanted)
+    if source.knows_nodes:
+        for each in wanted:
+            each.measure.check(source.nodes)
 
-    if fraction is not None:
-        sample = sampler.draw_fraction(fraction, rng)
-    else:
-        draws = pilot_draws if tolerance is not None else _default_draws
-        sample = sampler.draw(N or draws(len(sampler.nodes)), rng)
-    wanted = [(Request(measure, None, None), confidence, "calibrated") for measure in measures]
-    estimate = _Estimator(wanted, sampler.nodes, rng, workers)
-    if tolerance is None:
+    first_size = goal.design.default_size if goal.tolerance is None else goal.design.pilot_size
+    sample = goal.design.pick(source, goal.size or first_size(len(source.nodes)), rng)
+    estimate = Estimator(wanted, source.nodes, rng, workers, source)
+    if goal.tolerance is None:
         results = estimate(sample)
     else:
-        sample, results = grow_to_tolerance(sample, sampler, estimate, tolerance, rng)
-    recipe = Recipe(scheme_name(sampler.scheme), sampler.scheme, *sampler.read_with)
-    return estimate.record(results, SparsifiedGraph._of(sample, sampler.nodes, recipe))
+        sample, results = meet_tolerance(sample, source, estimate, goal.tolerance, rng, True)
+    provenance = Provenance(scheme_name(source.scheme), source.scheme, *source.read_with)
+    return estimate.recorded(results, restore(sample, source.nodes, provenance))
 
 
 @dispatched(graphs=None)
@@ -157,8 +176,8 @@ def sparsification_error(
 ) -> Any:
     """Estimate how far a sparsified graph is from the original, from its sample alone.
 
-    The draws are resampled with replacement. How far the resamples fall from H shows how far H
-    has fallen from G. The result is also stored in ``H.errors``.
+    H's design makes replicates of its weights. How far they fall from H shows how far H has
+    fallen from G. The result is also stored in ``H.errors``.
 
     Parameters
     ----------
@@ -170,13 +189,14 @@ def sparsification_error(
     confidence : float
         The probability with which the result holds.
     n_resamples : int, optional
-        By default 199 for "frobenius" and `Cuts` and 99 for the others, or more if the
-        confidence needs it. With ``method="paper"``, 50.
+        By default from 32 to 199, by measure and design, or more if the confidence needs it.
+        With ``method="paper"``, 50.
     n_inner : int, optional
         The resamples of each resample in a double bootstrap: 32, or the paper's 30. Measures
         that need no inner loop do not use it; see docs/methods.md.
     method : {"calibrated", "paper"}
-        "paper" follows Wang and Lopes (2025) to the letter, which holds less often.
+        "paper" follows Wang and Lopes (2025) to the letter, which holds less often. It is for
+        draws only.
     seed, n_jobs, executor, progress, backend
         As in `sparsify`.
 
@@ -201,13 +221,18 @@ def sparsification_error(
     True
     """
     require_sample(H)
+    if isinstance(method, str) and method == "exact":
+        raise ValueError(
+            'method="exact" needs G: use true_error(H, G, measure), or refine(H, G, '
+            'method="exact"). From the sample alone, use the default method="calibrated".'
+        )
+    check_method(method, type(design_of(H.sample)), _METHODS[:2])
+    how = confidence_level(confidence), method, *checked_resamples(n_resamples, n_inner)
     workers = configured_workers(n_jobs, progress, executor)
-    plan = Plan.checked(confidence, method, n_resamples, n_inner, seed, workers)
-    request = Request(as_measure(measure), plan.n_resamples, plan.n_inner)
-    result = _estimated(request, H.sample, H._current_nodes(), plan)
-    H._record(request, result)
-    result._warn_if_unreliable()
-    return result
+    estimate = Estimator([Wanted(as_measure(measure), *how)], nodes_of(H), generator(seed), workers)
+    results = estimate(H.sample)
+    estimate.recorded(results, H)
+    return results[0]
 
 
 def refine(
@@ -215,25 +240,33 @@ def refine(
     G: Any,
     N: int | float | None = None,
     *,
+    edges: int | float | None = None,
     tolerance: float | None = None,
+    method: str | None = None,
     seed: Seed = None,
     scheme: Scheme | None = None,
     n_jobs: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
 ) -> SparsifiedGraph:
-    """Add draws to a sample, and make its estimates again. H itself is not changed.
+    """Make a larger sample by H's design, and make H's estimates again. H itself is not changed.
+
+    Draws are added to those of H. Balanced edges are picked afresh, so the result need not
+    contain H's edges.
 
     Parameters
     ----------
     H : SparsifiedGraph
     G : graph
         The graph that H was drawn from. Any other is refused.
-    N : int, optional
-        The new total of draws.
+    N, edges : number, optional
+        The new total of draws, or of balanced edges, as in `sparsify`.
     tolerance : float, optional
-        In place of N: the largest `relative` error allowed in any of H's estimates, or in the
-        Frobenius norm if it has none.
+        In place of a size: the largest `relative` error allowed in any of H's estimates, or in
+        the Frobenius norm if it has none.
+    method : {"calibrated", "paper", "exact"}, optional
+        For all the estimates, in place of the method that each had. With no size or tolerance,
+        H's own edges are measured again.
     scheme : mapping or function, optional
         Your own scores once more, if H was drawn by them and has since been saved.
     seed, n_jobs, executor, progress
@@ -247,35 +280,40 @@ def refine(
     True
     """
     require_sample(H)
-    _at_most_one(N=N, tolerance=tolerance)
-    if tolerance is not None:
-        tolerance = positive_number("tolerance", tolerance)
-    elif N is None:
-        raise ValueError("Give the new total of draws as N, or a tolerance.")
-    elif (N := whole_number("N", N)) < H.sample.N:
-        raise ValueError(f"N is the new total, so it cannot be below H's {H.sample.N:,} draws.")
-    if H.sample._origin is None:
+    goal = checked_goal(H.design, N=N, edges=edges, tolerance=tolerance)
+    sample, provenance, totals = H.sample, provenance_of(H), H.sample.totals
+    argument, unit = goal.design.size_argument, goal.design.unit
+    if method is not None:
+        check_method(method, goal.design, _METHODS)
+    elif goal.size is None and goal.tolerance is None:
+        raise ValueError(f"Give the new total of {unit} as {argument}, or a tolerance.")
+    if totals is None:
         raise ValueError("H was drawn elsewhere, by probabilities that are not known here.")
-    scheme = H._recipe.scheme if scheme is None else checked_scheme(scheme)
+    size = goal.size.of(totals.n_edges) if isinstance(goal.size, Share) else goal.size or sample.N
+    if size < sample.N:
+        raise ValueError(
+            f"{argument} is the new total, so it cannot be below H's {sample.N:,} {unit}."
+        )
+    scheme = provenance.scheme if scheme is None else checked_scheme(scheme)
     if scheme is None:
         raise ValueError("H was drawn by your own scores, which were not saved. Pass scheme=.")
     workers = configured_workers(n_jobs, progress, executor)
     # The seed that drew H would otherwise repeat H's own random numbers.
-    rng = np.random.default_rng([int(generator(seed).integers(2**63)), H.sample.N])
-    sampler = reopen_sampler(H, G, scheme, workers)
-    require_same_edges(H, sampler)
-    nodes = H._current_nodes()
-    wanted = _repeatable(H)
-    if tolerance is not None and not wanted:
-        wanted = [(Request(as_measure("frobenius"), None, None), 0.95, "calibrated")]
-    estimate = _Estimator(wanted, nodes, rng, workers)
-    if tolerance is None:
-        sample = extended(H.sample, sampler, int(N or 0), rng)
+    rng = np.random.default_rng([int(generator(seed).integers(2**63)), sample.N])
+    source = reopen_source(H, G, scheme, workers)
+    require_same_edges(H, source)
+    wanted = repeatable(H, method)
+    if goal.tolerance is not None and not wanted:
+        wanted = [Wanted(as_measure("frobenius"), DEFAULT_CONFIDENCE, method or "calibrated")]
+    require_memory(source, wanted)
+    estimate = Estimator(wanted, nodes_of(H), rng, workers, source)
+    if goal.tolerance is None:
+        sample = design_of(sample).grown(source, size, rng)
         results = estimate(sample)
     else:
-        sample, results = grow_to_tolerance(H.sample, sampler, estimate, tolerance, rng)
-    recipe = replace(H._recipe, scheme=scheme, requests={})
-    return estimate.record(results, SparsifiedGraph._of(sample, nodes, recipe))
+        sample, results = meet_tolerance(sample, source, estimate, goal.tolerance, rng, False)
+    provenance = replace(provenance, scheme=scheme, requests={})
+    return estimate.recorded(results, restore(sample, estimate.nodes, provenance))
 
 
 def true_error(H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius") -> Any:
@@ -291,13 +329,13 @@ def true_error(H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius") -
     0.0
     """
     require_sample(H)
-    request = H._recipe.requests.get(measure) if isinstance(measure, str) else None
-    checked, nodes = (request and request.measure) or as_measure(measure), H._current_nodes()
-    checked._check(nodes)
-    truth: float | Array = checked._truth(
-        H.sample, nodes, reopen_sampler(H, G, "ew", configured_workers())
-    )
-    return truth
+    asked = provenance_of(H).requests.get(measure) if isinstance(measure, str) else None
+    checked, nodes = (asked and asked.measure) or as_measure(measure), nodes_of(H)
+    checked.check(nodes)
+    workers = configured_workers()
+    options = EstimateOptions(1.0, "exact", None, None, 0, workers, checked.name)
+    source = reopen_source(H, G, "ew", workers)
+    return checked.truth(Comparison(design_of(H.sample), nodes, options, source, precise=True))
 
 
 def as_graph(
@@ -313,65 +351,3 @@ def as_graph(
     <MatrixGraph with 34 nodes and 78 edges>
     """
     return MatrixGraph(whole_graph(G, weight, symmetrize, configured_workers()))
-
-
-def _default_draws(n: int) -> int:
-    return max(math.ceil(4 * n * math.log(max(n, 1))), 100)
-
-
-def _at_most_one(**sizes: Any) -> None:
-    given = [name for name, value in sizes.items() if value is not None]
-    if len(given) > 1:
-        raise ValueError(f"Give at most one of {', '.join(sizes)}; got {' and '.join(given)}.")
-
-
-def _estimated(request: Request, sample: Sample, nodes: Nodes, plan: Plan) -> Result:
-    measure: Measure | None = request.measure
-    assert measure is not None
-    measure._check(nodes)
-    return measure._estimate(sample, nodes, plan)
-
-
-def _repeatable(H: SparsifiedGraph) -> list[tuple[Request, float, str]]:
-    wanted = []
-    for name, result in H.errors.items():
-        request = H._recipe.requests.get(name)
-        if request is None or request.measure is None:
-            warn(
-                f"The estimate {name!r} is left out, because its function was not saved with H. "
-                "Call sparsification_error to make it again."
-            )
-        else:
-            wanted.append((request, result.confidence, result.method))
-    return wanted
-
-
-class _Estimator:
-    """Makes the same estimates on each sample that it is given."""
-
-    def __init__(
-        self,
-        wanted: list[tuple[Request, float, str]],
-        nodes: Nodes,
-        rng: np.random.Generator,
-        workers: Workers,
-    ) -> None:
-        self.wanted, self.nodes, self.rng, self.workers = wanted, nodes, rng, workers
-
-    def __call__(self, sample: Sample) -> list[Result]:
-        seed = int(self.rng.integers(2**63))
-        return [
-            _estimated(
-                request,
-                sample,
-                self.nodes,
-                Plan(confidence, method, request.n_resamples, request.n_inner, seed, self.workers),
-            )
-            for request, confidence, method in self.wanted
-        ]
-
-    def record(self, results: list[Result], H: SparsifiedGraph) -> SparsifiedGraph:
-        for (request, _, _), result in zip(self.wanted, results, strict=True):
-            H._record(request, result)
-            result._warn_if_unreliable()
-        return H

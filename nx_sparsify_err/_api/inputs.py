@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._designs.stream_source import StreamSampler
+from .._designs.stream_source import StreamSource
 from .._files.detect import detect_format
 from .._files.opening import COMPRESSED_SUFFIXES
 from .._files.parts import expand, is_path
@@ -69,5 +69,5 @@ def whole_graph(
     if isinstance(G, EdgeStream):
         return read_stream_whole(G, options, workers)
     if passes := passes_over(G, weight, symmetrize, workers):
-        return StreamSampler(passes, "ew").graph
+        return StreamSource(passes, "ew").graph
     return converter_for(G).convert(G, options)

@@ -1,14 +1,16 @@
-"""Drawing more, until the estimates meet a tolerance."""
+"""Finding a sample whose errors meet a tolerance."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from .._bootstrap.results import Result
-from .._designs.sample import Sample, pooled
-from .._designs.source import Sampler
+from .._bootstrap.results import Result, relative_to_source, size_for
+from .._designs.catalogue import design_of
+from .._designs.sample import Sample
+from .._designs.source import Source
 from .._runtime.notices import warn
+from .estimates import Estimator
 
 MAX_DRAWS_PER_EDGE = 10_000
 MAX_SAMPLED_EDGES = 200_000_000
@@ -18,62 +20,91 @@ _MARGIN = 1.1  # on the forecast, so that the check after the last draw seldom f
 _TRUSTED_GROWTH = 3  # The square-root rule is only rough over a longer reach.
 _MAX_GROWTH = 16
 _DISTRUSTED_DRAWS_PER_EDGE = 50  # By then a caveat is not one that more draws cure.
+_NO_SAVING = 0.75  # H with this share of G's edges is hardly smaller than G.
+_BRACKET = 1.06  # The exact search ends when a size that meets is this close to one that fails.
+
+Trial = tuple[Sample, list[Result]]
 
 
-def pilot_draws(n: int) -> int:
-    return max(n, 100)
-
-
-def extended(sample: Sample, sampler: Sampler, N: int, rng: np.random.Generator) -> Sample:
-    """`sample` with independent draws added, up to N in all."""
-    if N == sample.N:
-        return sample
-    more = sampler.draw(N - sample.N, rng)
-    assert sample._origin is not None
-    assert more._origin is not None
-    if not np.allclose(more._origin.draw_share, sample._origin.draw_share, rtol=1e-6, atol=0):
-        raise ValueError(
-            "The scheme gives the edges other probabilities than when H was drawn, so new draws "
-            "cannot be pooled with H's. Pass the same scheme, and G in the same form."
-        )
-    return pooled(sample, more)
-
-
-def grow_to_tolerance(
-    sample: Sample,
-    sampler: Sampler,
-    estimate: Callable[[Sample], list[Result]],
+def meet_tolerance(
+    first: Sample,
+    source: Source,
+    estimate: Estimator,
     tolerance: float,
     rng: np.random.Generator,
-) -> tuple[Sample, list[Result]]:
-    """The first sample whose estimates are all reliable and within the tolerance, with them."""
-    n_edges = sampler.n_edges
+    may_shrink: bool,
+) -> Trial:
+    """A sample whose results are all reliable and within the tolerance, with them.
+
+    It builds on `first`, unless it `may_shrink` and exact results show that fewer edges do.
+    """
+    design = design_of(first)
+
+    def trial(size: int) -> Trial:
+        sample = design.pick(source, size, rng) if may_shrink else design.grown(source, size, rng)
+        return sample, estimate(sample)
+
+    best, failed = (first, estimate(first)), None
     for _ in range(_MAX_ROUNDS):
-        results = estimate(sample)
-        open_ = [r for r in results if not (r.reliable and r.relative <= tolerance)]
-        if not open_:
-            if sample.N > n_edges > 1:
-                warn(
-                    f"A tolerance of {tolerance:g} needs {sample.N:,} draws, more than the "
-                    f"{n_edges:,} edges that G has. H keeps {len(sample.u):,} of them: use G "
-                    "itself, or a larger tolerance."
-                )
-            return sample, results
-        N = max(_next_size(result, tolerance, n_edges) for result in open_)
-        sample = extended(sample, sampler, N, rng)
-    raise _unreachable(open_[0], tolerance, f"{_MAX_ROUNDS} rounds of drawing did not get there.")
+        if not (unmet := _unmet(best[1], tolerance)):
+            break
+        failed = best
+        size = max(_next_size(result, tolerance, source.n_edges) for result in unmet)
+        size = int(min(size, design.exhausting_size))
+        sample = design_of(best[0]).grown(source, size, rng)
+        best = sample, estimate(sample)
+    else:
+        raise _unreachable(unmet[0], tolerance, f"{_MAX_ROUNDS} rounds did not get there.")
+    # Estimates cannot be searched so: the smallest size that seems to meet would be a lucky one.
+    if estimate.is_exact and (failed or may_shrink):
+        best = _narrowed(best, failed[0].N if failed else 0, trial, tolerance)
+    _warn_if_no_saving(best[0], source.n_edges, tolerance)
+    return best
+
+
+def _unmet(results: list[Result], tolerance: float) -> list[Result]:
+    return [r for r in results if not (r.reliable and relative_to_source(r) <= tolerance)]
+
+
+def _narrowed(best: Trial, too_few: int, trial: Callable[[int], Trial], tolerance: float) -> Trial:
+    """Close in on the least size that meets: by the forecast at first, then by halves."""
+    latest = best
+    for step in range(_MAX_ROUNDS):
+        low, high = max(too_few + 1, math.ceil(too_few * _BRACKET**0.9)), best[0].N
+        if high <= max(too_few * _BRACKET, low):
+            break
+        size = round(math.sqrt(low * high))
+        if step < 3 and all(math.isfinite(result.relative) for result in latest[1]):
+            size = max(size_for(result, tolerance) for result in latest[1])
+        latest = trial(min(max(size, low), math.floor(high / _BRACKET**0.9)))
+        if _unmet(latest[1], tolerance):
+            too_few = latest[0].N
+        else:
+            best = latest
+    return best
+
+
+def _warn_if_no_saving(sample: Sample, n_edges: int, tolerance: float) -> None:
+    kept = len(sample.u)
+    if sample.N >= n_edges > 1 and kept >= _NO_SAVING * n_edges:
+        needs = f"{sample.N:,} draws, more than the" if n_edges < sample.N else "all the"
+        warn(
+            f"A tolerance of {tolerance:g} needs {needs} {n_edges:,} edges that G has. "
+            f"H keeps {kept:,} of them: use G itself, or a larger tolerance."
+        )
 
 
 def _next_size(result: Result, tolerance: float, n_edges: int) -> int:
-    if math.isnan(result.relative):
+    relative = relative_to_source(result)
+    if math.isnan(relative):
         raise _unreachable(result, tolerance, "It has no relative error; give Functional a size=.")
-    if not result.reliable or math.isinf(result.relative):
-        if _DISTRUSTED_DRAWS_PER_EDGE * max(n_edges, 100) < result.N:
+    exhausted = _DISTRUSTED_DRAWS_PER_EDGE * max(n_edges, 100) < result.N
+    if not result.reliable or math.isinf(relative):
+        if exhausted:
             reason = " ".join(result.caveats) or "Its size in H is 0."
             raise _unreachable(result, tolerance, f"More draws do not help. {reason}")
         return 2 * result.N
-    ratio = result.relative / tolerance
-    needed = result.N * ratio * ratio
+    needed = size_for(result, tolerance)
     limit = max(MAX_DRAWS_PER_EDGE * n_edges, _MAX_DRAWS_ON_SMALL_GRAPHS)
     if needed > (limit if n_edges <= MAX_SAMPLED_EDGES else MAX_SAMPLED_EDGES):
         reason = f"It would take about {needed:.2g} draws, and G has {n_edges:,} edges."
@@ -84,7 +115,8 @@ def _next_size(result: Result, tolerance: float, n_edges: int) -> int:
 
 
 def _unreachable(result: Result, tolerance: float, reason: str) -> ValueError:
+    unit = "draws" if result.design == "draws" else "edges"
     return ValueError(
         f"A tolerance of {tolerance:g} cannot be reached for {result.name!r}, whose relative "
-        f"error is {result.relative:.3g} after {result.N:,} draws. {reason}"
+        f"error is {result.relative:.3g} with {result.N:,} {unit}. {reason}"
     )

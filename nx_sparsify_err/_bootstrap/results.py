@@ -1,9 +1,9 @@
 """What an estimate returns."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,10 +11,16 @@ from .._display import plots, tables
 from .._runtime.arrays import Array, read_only
 from .._runtime.checks import confidence_level, positive_number, whole_number
 from .._runtime.notices import warn
+from .._runtime.optional import optional
 
 
 class UnreliableEstimateWarning(UserWarning):
     """A result may not hold at its stated confidence. Its `caveats` say why, and what to change."""
+
+
+RESULT_KINDS: dict[str, type["Result"]] = {}  # by class name, which saved files hold
+# Within this share of G's size, H's size serves for it, and `draws_needed` follows from `relative`.
+_SAME_SIZE = 0.05
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -25,22 +31,22 @@ class Result:
     confidence: float
     method: str
     N: int
-    distribution: Array
+    distribution: Array  # at a confidence of 1, only the exact value
+    design: str = "draws"
     _findings: tuple[str, ...] = ()  # the caveats that hold at any confidence
+    _exhausting_size: float = math.inf  # the N at which H is G
     relative: float = field(init=False)
     reliable: bool = field(init=False)
     caveats: tuple[str, ...] = field(init=False)
 
-    _kinds: ClassVar[dict[str, type["Result"]]] = {}  # by class name, which saved files hold
-
     def __init_subclass__(cls) -> None:
-        Result._kinds[cls.__name__] = cls
+        RESULT_KINDS.setdefault(cls.__name__, cls)
 
     def __post_init__(self) -> None:
         resamples = len(self.distribution)
         rank = math.ceil((resamples + (self.method != "paper")) * self.confidence - 1e-9)
         caveats = self._findings
-        if rank > resamples:
+        if rank > resamples and self.confidence < 1:
             needed = math.ceil((1 - 1e-9) / (1 - self.confidence)) - 1
             caveats += (
                 f"{resamples} resamples are too few for a confidence of {self.confidence:g}. "
@@ -66,48 +72,77 @@ class Result:
     def _error(self) -> float:
         raise NotImplementedError
 
-    def _warn_if_unreliable(self) -> None:
-        if self.caveats:
-            message = f"The estimate {self.name!r} is unreliable. " + " ".join(self.caveats)
-            warn(message, UnreliableEstimateWarning)
+    @property
+    def _relative_to_source(self) -> float:
+        return self.relative
 
     @property
     def n_resamples(self) -> int:
-        return len(self.distribution)
+        return len(self.distribution) * (self.confidence < 1)
 
     def at(self, confidence: float) -> Self:
-        """The same estimate at another confidence, without resampling."""
-        result = replace(self, confidence=confidence_level(confidence))
+        """The same estimate at another confidence, without resampling. An exact one stays."""
+        confidence = confidence_level(confidence)
+        result = replace(self, confidence=confidence) if self.confidence < 1 else self
         if self.reliable:
-            result._warn_if_unreliable()
+            warn_if_unreliable(result)
         return result
 
+    def _variance_at(self, N: float) -> float:
+        return max(1 / N - 1 / self._exhausting_size, 0.0)
+
     def forecast(self, N: int) -> float:
-        """The bound, or the widest half-width, to expect from N draws: it falls as 1/sqrt(N)."""
-        return self._error * math.sqrt(self.N / whole_number("N", N))
+        """The bound, or the widest half-width, to expect from N draws or N balanced edges.
+
+        It falls as ``sqrt(1 / N)`` for draws, and as ``sqrt(1 / N - 1 / M)`` for N of M edges.
+        """
+        then, now = self._variance_at(whole_number("N", N)), self._variance_at(self.N)
+        if then and not now:
+            raise ValueError("H has all of G's edges, which says nothing of the error with fewer.")
+        return self._error * math.sqrt(then / now) if then else 0.0
 
     def draws_needed(self, tolerance: float) -> int:
-        """The N at which the forecast of `relative` is `tolerance`."""
-        ratio = self.relative / positive_number("tolerance", tolerance)
+        """The draws, or balanced edges, at which the forecast of `relative` is `tolerance`.
+
+        Where noise inflates the size of H, which `relative` divides by, this allows for that.
+        """
+        relative = self._relative_to_source
+        if relative <= (1 + _SAME_SIZE) * self.relative:
+            relative = self.relative
+        ratio = relative / positive_number("tolerance", tolerance)
         if not math.isfinite(ratio * ratio):
             raise ValueError(
-                f"The relative error of {self.name!r} is {self.relative}, from which no number "
+                f"The relative error of {self.name!r} is {relative}, from which no number "
                 f"of draws follows. {' '.join(self.caveats)}".strip()
             )
-        return max(math.ceil(self.N * ratio * ratio * (1 - 1e-12)), 1)
+        return _size_for(self, ratio)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain Python values, without its distribution."""
-        names = ("name", "confidence", "method", "N", "n_resamples", "relative", "reliable")
-        return {name: getattr(self, name) for name in names} | {"caveats": list(self.caveats)}
+        names = ("name", "confidence", "method", "design", "N", "n_resamples", "relative")
+        values = {name: getattr(self, name) for name in names}
+        return values | {"reliable": self.reliable, "caveats": list(self.caveats)}
+
+    def _columns(self) -> tuple[Sequence[Hashable], dict[str, Any]]:
+        """The index and the columns of `to_frame`."""
+        raise NotImplementedError
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each quantity: a bound, an interval or a node."""
+        pandas = optional("pandas", "to_frame")
+        labels, columns = self._columns()
+        return pandas.DataFrame(columns, pandas.Index(list(labels), tupleize_cols=False))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the intervals, or a bound's forecast against N. Returns the Matplotlib axes."""
-        return plots.plot(self.to_dict(), ax)
+        return self.plot_forecast(ax)
 
     def plot_forecast(self, ax: Any = None) -> Any:
         """Draw the forecast of the error against N. Returns the Matplotlib axes."""
-        return plots.plot_forecast(self.to_dict(), ax)
+        sizes = np.geomspace(self.N / 2, min(32 * self.N, self._exhausting_size), 60)
+        sizes = np.unique(np.ceil(sizes)) if self._variance_at(self.N) else np.array([self.N])
+        errors = [self.forecast(N) for N in sizes]
+        return plots.plot_forecast(self.to_dict(), self._error, sizes, errors, ax)
 
     def _repr_html_(self) -> str:
         return tables.as_html([], [self.to_dict()], detail=True)
@@ -118,6 +153,30 @@ class Result:
             f"<{type(self).__name__} {self.name!r}: {tables.statement(self.to_dict())} at "
             f"{100 * self.confidence:g}% confidence, relative {self.relative:.3g}{flag}>"
         )
+
+
+def warn_if_unreliable(result: Result) -> None:
+    if result.caveats:
+        message = f"The estimate {result.name!r} is unreliable. " + " ".join(result.caveats)
+        warn(message, UnreliableEstimateWarning)
+
+
+def relative_to_source(result: Result) -> float:
+    """`relative`, over G's size where noise has made H's larger."""
+    return result._relative_to_source
+
+
+def size_for(result: Result, tolerance: float) -> int:
+    """The size at which the forecast of `relative_to_source` is `tolerance`."""
+    return _size_for(result, min(result._relative_to_source / tolerance, 1e100))
+
+
+def _size_for(result: Result, ratio: float) -> int:
+    N, whole = result.N, result._exhausting_size
+    if whole <= N:
+        return N
+    square = ratio * ratio
+    return max(math.ceil(N * square / (1 + (square - 1) * N / whole) * (1 - 1e-12)), 1)
 
 
 def _over(error: float, size: float) -> float:
@@ -145,6 +204,7 @@ class ErrorBound(Result):
     """
 
     _size: float
+    _source_size: float = math.inf  # a cautious estimate of the same size in G
     bound: float = field(init=False)
 
     def _derive(self, critical: float) -> None:
@@ -154,6 +214,14 @@ class ErrorBound(Result):
     @property
     def _error(self) -> float:
         return self.bound
+
+    @property
+    def _relative_to_source(self) -> float:
+        return _over(self.bound, min(self._size, self._source_size))
+
+    def _columns(self) -> tuple[Sequence[Hashable], dict[str, Any]]:
+        names = ("bound", "relative", "confidence", "reliable")
+        return [self.name], {name: [getattr(self, name)] for name in names}
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"bound": self.bound}
@@ -170,13 +238,15 @@ class Intervals(Result):
     labels : tuple or None
         The keys, where the quantities came as a dict.
     relative : float
-        The widest half-width over the largest absolute estimate.
+        The widest half-width over the largest absolute estimate. Measured against G, the
+        largest difference over the largest absolute value there.
     confidence, reliable, caveats, distribution
         As for `ErrorBound`.
     """
 
     estimate: Array
     labels: tuple[Hashable, ...] | None = None
+    _truth: Array | None = None  # the values in G, where they were measured
     low: Array = field(init=False)
     high: Array = field(init=False)
 
@@ -184,13 +254,24 @@ class Intervals(Result):
         raise NotImplementedError
 
     def _derive(self, critical: float) -> None:
-        low, high = self._ends(critical)
+        low, high = self._ends(critical) if self._truth is None else (self._truth, self._truth)
         self._set(low=low, high=high)
-        self._set(relative=_over(self._error, float(np.abs(self.estimate).max())))
+        size = np.abs(self.estimate if self._truth is None else self._truth).max()
+        self._set(relative=_over(self._error, float(size)))
 
     @property
     def _error(self) -> float:
+        if self._truth is not None:
+            return float(np.abs(self.estimate - self._truth).max())
         return float((self.high - self.low).max() / 2)
+
+    def _columns(self) -> tuple[Sequence[Hashable], dict[str, Any]]:
+        columns = {name: getattr(self, name).ravel() for name in ("estimate", "low", "high")}
+        named = self.labels is not None and len(self.labels) == self.estimate.size
+        return (self.labels or ()) if named else range(self.estimate.size), columns
+
+    def plot(self, ax: Any = None) -> Any:
+        return plots.plot_intervals(self.to_dict(), ax)
 
     def to_dict(self) -> dict[str, Any]:
         values = {name: getattr(self, name).tolist() for name in ("estimate", "low", "high")}

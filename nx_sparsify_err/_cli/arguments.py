@@ -25,8 +25,8 @@ READER_OPTIONS = (
 )
 _EXAMPLES = """examples:
   nx-sparsify demo
-  nx-sparsify run edges.csv --fraction 0.1 --errors operator,eigenvalues:10 -o sample.nxs
-  nx-sparsify run edges.csv --tolerance 0.3 --errors spectral -o sparse.csv
+  nx-sparsify run edges.csv --edges 20000 --errors operator,eigenvalues:10 -o sample.nxs
+  nx-sparsify run edges.csv --design balanced --tolerance 0.3 --errors spectral -o sparse.csv
   nx-sparsify error sample.nxs --cuts communities.txt --plot cuts.png
 """
 
@@ -46,7 +46,7 @@ def as_flags(message: str) -> str:
     }
     for keyword, flag in special.items():
         message = message.replace(keyword, flag)
-    names = "|".join((*READER_OPTIONS, "n_resamples", "method"))
+    names = "|".join((*READER_OPTIONS, "n_resamples", "method", "edges", "design", "fraction"))
     return re.sub(
         rf"(?<![\w/\\-])({names})=([\"'\w])?",
         lambda m: "--" + m[1].replace("_", "-") + (f" {m[2]}" if m[2] else ""),
@@ -100,12 +100,28 @@ def _add_sampling(group: Any) -> None:
         "-s", "--scheme", default="auto", help="auto (default), ew, er, aer, degree or uniform"
     )
     size = group.add_mutually_exclusive_group()
+    size.add_argument(
+        "-m",
+        "--edges",
+        type=number,
+        metavar="M",
+        help="keep exactly so many balanced edges, or a share of them such as 0.1",
+    )
     size.add_argument("-N", "--draws", type=number, metavar="N", help="draws (default: 4 n ln n)")
     size.add_argument(
         "-f", "--fraction", type=float, metavar="F", help="draws over edges, such as 0.1"
     )
     size.add_argument(
         "-t", "--tolerance", type=float, metavar="T", help="the largest relative error to allow"
+    )
+    group.add_argument(
+        "--design", choices=("balanced", "draws"), help="default: balanced with --edges, else draws"
+    )
+    group.add_argument(
+        "--method",
+        choices=("calibrated", "paper", "exact"),
+        default="calibrated",
+        help="exact measures against the graph itself, which must fit in memory",
     )
 
 

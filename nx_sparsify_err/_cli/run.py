@@ -15,7 +15,7 @@ import networkx as nx
 
 from .._api.functions import sparsification_error, sparsify
 from .._api.inputs import should_stream
-from .._api.sources import open_sampler
+from .._api.sources import open_source
 from .._bootstrap.results import UnreliableEstimateWarning
 from .._display import plots, tables
 from .._files.parts import expand
@@ -26,7 +26,7 @@ from .._graph.read_options import ReadOptions
 from .._runtime.atomic import destination, replacing
 from .._runtime.threads import Workers
 from .._schemes.scores import checked_scheme
-from .._sparsified import SparsifiedGraph
+from .._sparsified import SparsifiedGraph, facts_of, nodes_of
 from .._storage.archive import SUFFIX, load, save
 from .._streams.stream import EdgeStream
 from . import demo
@@ -87,10 +87,12 @@ def _carry_out(args: argparse.Namespace) -> str:
     if args.output and args.output.suffix.lower() == SUFFIX:
         save(H, args.output)
     elif args.output:
-        write_graph_file(args.output, H._current_nodes(), H.sample.edges[1:])
+        write_graph_file(args.output, nodes_of(H), H.sample.edges[1:])
     if args.plot:
         with replacing(args.plot) as file:
-            plots.figure_of(records).savefig(file, format=args.plot.suffix[1:].lower(), dpi=110)
+            plots.figure_of(list(H.errors.values())).savefig(
+                file, format=args.plot.suffix[1:].lower(), dpi=110
+            )
     records = [r | {"true": truths[r["name"]]} if truths else r for r in records]
     return _report(args, H, [as_flags(note) for note in notes], records)
 
@@ -98,24 +100,26 @@ def _carry_out(args: argparse.Namespace) -> str:
 def _report(
     args: argparse.Namespace, H: SparsifiedGraph, notes: list[str], records: list[Any]
 ) -> str:
+    facts = [as_flags(fact) for fact in facts_of(H)]
     if args.json:
-        origin = H.sample._origin
+        totals = H.sample.totals
         report = {
             "nodes": len(H),
             "edges": H.number_of_edges(),
-            "original_edges": origin and origin.n_edges,
+            "original_edges": totals and totals.n_edges,
             "N": H.sample.N,
             "scheme": H.scheme,
-            "notes": notes + H._facts()[1:],
+            "design": H.design,
+            "notes": notes + facts[1:],
             "errors": {record["name"]: record for record in records},
         }
         return json.dumps(_strict(report), indent=2, default=str)
     if args.command == "demo":
         parts = map(tables.text_table, demo.comparison(records))
-        return "\n\n".join(["\n".join(notes + H._facts()), *parts])
+        return "\n\n".join(["\n".join(notes + facts), *parts])
     records = [r | {"caveats": list(map(as_flags, r["caveats"]))} for r in records]
     reading = [tables.as_text(notes, [])] if notes else []
-    return "\n\n".join([*reading, tables.as_text(H._facts(), records, detail=True)])
+    return "\n\n".join([*reading, tables.as_text(facts, records, detail=True)])
 
 
 def _strict(value: Any) -> Any:
@@ -138,12 +142,15 @@ def _run(args: argparse.Namespace, options: dict[str, Any]) -> tuple[SparsifiedG
     else:
         G = MatrixGraph(read_files(paths, reading, workers))
     measures += measures_from_files(
-        args, lambda: open_sampler(G, "ew", "weight", None, workers).nodes
+        args, lambda: open_source(G, "ew", "weight", None, workers).nodes
     )
     H = sparsify(
         G,
         scheme,
         args.draws,
+        edges=args.edges,
+        design=args.design,
+        method=args.method,
         fraction=args.fraction,
         tolerance=args.tolerance,
         errors=measures if asks_for_measures(args) else "frobenius",
@@ -156,7 +163,7 @@ def _run(args: argparse.Namespace, options: dict[str, Any]) -> tuple[SparsifiedG
 def _estimate_more(args: argparse.Namespace, options: dict[str, Any]) -> SparsifiedGraph:
     measures = named_measures(args)
     H = load(args.input)
-    measures += measures_from_files(args, lambda: H._nodes)
+    measures += measures_from_files(args, lambda: nodes_of(H))
     resample = args.n_resamples is not None or args.method == "paper" or not H.errors
     if not asks_for_measures(args) and resample:
         measures = ["frobenius"]

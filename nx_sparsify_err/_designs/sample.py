@@ -1,7 +1,8 @@
-"""The draws, and what was recorded about the graph while they were made."""
+"""The picked edges, and what was recorded about the graph meanwhile."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,7 +13,7 @@ from .._runtime.jit import compiled
 
 
 @dataclass(frozen=True, eq=False)
-class Origin:
+class GraphTotals:
     """Totals of the sampled graph G. They take O(n) memory and do not depend on N."""
 
     n_edges: int
@@ -23,6 +24,17 @@ class Origin:
     draw_share: Array  # the sum of p at each node
     max_unit: Array  # the largest w / p at each node
     root_second_moment: Array  # the root of the sum of w**2 / p at each node
+
+
+@dataclass(frozen=True, eq=False)
+class Spare:
+    """A second look at G, of which H shows nothing: edges whose weights add up, on average, to
+    what `Sample.known_weight` leaves of G's. They expose a question that was tailored to H.
+    """
+
+    u: Array
+    v: Array
+    weight: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +61,10 @@ class Sample:
     v: Array
     count: Array
     unit: Array
-    _origin: Origin | None = field(default=None, repr=False)  # None for draws made elsewhere
+    totals: GraphTotals | None = field(default=None, repr=False)  # None for draws made elsewhere
+    spare: Spare | None = field(default=None, repr=False)
+
+    design: ClassVar[str] = "draws"
 
     def __post_init__(self) -> None:
         types = {"u": np.int32, "v": np.int32, "count": np.int64, "unit": np.float64}
@@ -58,12 +73,25 @@ class Sample:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # Through the constructor: the arrays come back read-only and the caches stay behind.
-        return Sample, (self.n, self.N, self.u, self.v, self.count, self.unit, self._origin)
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
 
     @property
     def weight(self) -> Array:
         """The weights of the sparse graph."""
         return self.unit * self.count
+
+    @property
+    def known_weight(self) -> Array:
+        """The part of each edge's weight in G that needs no estimate."""
+        return np.zeros(len(self.u))
+
+    def is_sound(self) -> bool:
+        """Whether the parts that a design adds fit the rest, which a damaged file's may not."""
+        if self.spare is None:
+            return True
+        u, v, weight = self.spare.u, self.spare.v, self.spare.weight
+        shaped = u.shape == v.shape == weight.shape == (len(u),) and u.dtype == v.dtype == np.int32
+        return bool(shaped and ((u >= 0) & (u < v) & (v < self.n) & (weight > 0)).all())
 
     @property
     def edges(self) -> tuple[int, Array, Array, Array]:
@@ -111,16 +139,3 @@ def _sort_and_merge(n: int, u: Array, v: Array, count: Array, unit: Array) -> tu
                 low[size], high[size], total[size], mean[size] = row, other, count[e], unit[e]
                 size += 1
     return low[:size], high[:size], total[:size], mean[:size]
-
-
-def pooled(first: Sample, second: Sample) -> Sample:
-    """Two independent samples of one graph by one scheme, as one sample."""
-    N = first.N + second.N
-    merged = collect(
-        first.n,
-        np.concatenate([first.u, second.u]),
-        np.concatenate([first.v, second.v]),
-        np.concatenate([first.count, second.count]),
-        np.concatenate([first.unit * (first.N / N), second.unit * (second.N / N)]),
-    )
-    return replace(merged, N=N, _origin=first._origin)

@@ -1,26 +1,35 @@
-"""What the public functions need from a graph, wherever its edges are."""
+"""What designs and exact errors need from a graph, wherever its edges are."""
 
-from collections.abc import Hashable, Iterator
-from typing import Protocol
-
-import numpy as np
+from collections.abc import Callable, Hashable, Iterator
+from typing import Protocol, Self, TypeVar
 
 from .._graph.nodes import Nodes
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.arrays import Array
-from .._runtime.checks import whole_number
 from .._schemes.scores import Scheme
-from .sample import Sample
+from .totals import RunningTotals
 
 
-def draws_for(fraction: float, n_edges: int) -> int:
-    return whole_number("fraction times the edges", max(round(fraction * n_edges), 1))
+class Collector(Protocol):
+    """Keeps some of the edges that pass by."""
+
+    def add(self, u: Array, v: Array, w: Array, score: Array) -> None: ...
+
+    def merged(self, other: Self) -> Self:
+        """With what was kept of other edges. Neither collector is changed."""
+
+    def renumber(self, position: Array, twice: bool) -> None:
+        """Move node i to `position[i]`. If `twice`, every edge passed by two times."""
 
 
-class Sampler(Protocol):
-    """A graph and a scheme. Every `draw` of one sampler uses the same probabilities."""
+Kept = TypeVar("Kept", bound=Collector)
+
+
+class Source(Protocol):
+    """A graph and a scheme. Every pass over one source gives the edges the same scores."""
 
     read_with: tuple[Hashable | None, str | None]  # `weight` and `symmetrize`
+    in_memory: bool
 
     @property
     def knows_nodes(self) -> bool:
@@ -48,13 +57,26 @@ class Sampler(Protocol):
 
     @property
     def fingerprint(self) -> int:
-        """The fingerprint of an `Origin`, without the work that the scheme takes."""
+        """The fingerprint of `GraphTotals`, without the work that the scheme takes."""
 
-    def draw(self, N: int, rng: np.random.Generator) -> Sample:
-        """N i.i.d. draws, with their `Origin`. A graph without edges gives an empty sample."""
+    @property
+    def scores(self) -> Array:
+        """The score of each edge of `graph`."""
 
-    def draw_fraction(self, fraction: float, rng: np.random.Generator) -> Sample:
-        """`draw` with N = `draws_for(fraction, n_edges)`."""
+    @property
+    def totals(self) -> RunningTotals:
+        """The totals of the weights and scores, which take a pass unless one was made."""
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
         """One pass over the edges (u, v, w), as positions in `nodes`, each edge once."""
+
+    def collect(self, collector: Callable[[int], Kept]) -> Kept:
+        """One pass, with a collector for each numbered part of the edges."""
+
+    def collect_with_totals(
+        self, collector: Callable[[], Kept], aim: Callable[[Kept, RunningTotals], None]
+    ) -> Kept | None:
+        """Collect in the pass that adds up `totals`; None if that would save no pass.
+
+        Before each block, `aim` sees the totals up to the end of that block.
+        """

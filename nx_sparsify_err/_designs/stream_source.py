@@ -1,9 +1,9 @@
-"""Sampling a graph that is passed over, in memory that depends on n and N alone."""
+"""A graph that is passed over, with its scores, in memory that does not grow with its edges."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -18,17 +18,16 @@ from .._linalg.solver import heavy_forest_edges
 from .._runtime.arrays import Array, binary_scale
 from .._schemes.resistances import Embedding
 from .._schemes.scores import AER, Scheme, degree_scores, own_scores
-from .._streams.passes import Passes, Visit
-from .draws.reservoir import Reservoir, hits_for
-from .sample import Origin, Sample
-from .source import draws_for
-from .totals import Tally
+from .._streams.passes import Passes
+from .reservoir import draw_in_a_pass
+from .sample import GraphTotals
+from .source import Kept
+from .totals import RunningTotals
 
 Scorer = Callable[[Array, Array, Array], Array]
 
 AUTO_AER_NODES = 200_000  # Beyond this the pilot and its projections take gigabytes.
 _MAX_PILOT_DRAWS = 20_000_000
-_HEADROOM = 1.1  # for a fraction in one pass, in case the later edges are lighter
 
 
 def _weights(u: Array, v: Array, w: Array) -> Array:
@@ -42,7 +41,9 @@ def _ones(u: Array, v: Array, w: Array) -> Array:
 _SCORERS_WITHOUT_A_PASS: dict[str, Scorer] = {"ew": _weights, "uniform": _ones}
 
 
-class StreamSampler:
+class StreamSource:
+    in_memory = False
+
     def __init__(self, source: Passes, scheme: Scheme) -> None:
         if scheme == "er" or isinstance(scheme, Mapping):
             raise ValueError(
@@ -51,7 +52,7 @@ class StreamSampler:
             )
         self.source, self._asked = source, scheme
         self.read_with = source.read_with
-        self._tallies: dict[Scorer, Tally] = {}
+        self._totals: dict[Scorer, RunningTotals] = {}
 
     @property
     def knows_nodes(self) -> bool:
@@ -60,25 +61,25 @@ class StreamSampler:
     @property
     def nodes(self) -> Nodes:
         if not self.knows_nodes:
-            self._tally(_weights)  # The pass that finds the nodes may as well find the degrees.
+            self._totals_by(_weights)  # The pass that finds the nodes may as well find the degrees.
         return self.source.nodes
 
     @property
-    def _any_tally(self) -> Tally:
-        return next(iter(self._tallies.values()), None) or self._tally(_weights)
+    def _any_totals(self) -> RunningTotals:
+        return next(iter(self._totals.values()), None) or self._totals_by(_weights)
 
     @property
     def n_edges(self) -> int:
-        return self._any_tally.n_edges
+        return self._any_totals.n_edges
 
     @property
     def fingerprint(self) -> int:
         return self.source.fingerprint
 
     @cached_property
-    def _survey(self) -> Origin:
+    def _survey(self) -> GraphTotals:
         """For its degrees and components, which no scheme changes."""
-        return self._any_tally.origin(0)
+        return self._any_totals.finished(0)
 
     @property
     def degree(self) -> Array:
@@ -121,7 +122,9 @@ class StreamSampler:
         draws = max(min(math.ceil(8 * n * math.log(n)), _MAX_PILOT_DRAWS), 8 * n)
         # The degree scores add up to the number of nodes with edges, which saves a pass.
         total = float(np.count_nonzero(self.degree))
-        pilot = self._pick(scorer, total, draws, np.random.default_rng(0))
+        pilot = draw_in_a_pass(
+            partial(self._collect_by, scorer), n, draws, total, np.random.default_rng(0)
+        )
         block = pilot.edges[1:]
         if count_components(pilot.component) > count_components(self._survey.component):
             forest = partial(_forest, pilot.component)
@@ -132,88 +135,78 @@ class StreamSampler:
         embedding = Embedding(n, u, v, w / scale, scheme._projections(n), self.source.workers)
         return partial(_leverage, embedding, scale)
 
-    def _visit_in_order(self, visit: Visit[tuple[Tally, Reservoir]]) -> tuple[Tally, Reservoir]:
-        if not self.source.knows_nodes and (outcome := self.source.first_pass(visit)):
-            summaries, position, twice = outcome
-            for summary in summaries:
-                summary.renumber(position, twice)
-            return summaries
-        tally, reservoir = self.source.fold(visit, lambda only, _: only, "sampling")
-        tally.renumber(np.arange(len(self.source.nodes)), False)
-        return tally, reservoir
+    @property
+    def scores(self) -> Array:
+        return self._scheme_and_scorer[1](*self.graph.edges[1:])
 
-    def _tally(self, scorer: Scorer) -> Tally:
-        if scorer not in self._tallies and self.source.sequential:
-            visit = partial(_tally_and_hit, scorer, None, np.random.default_rng(0))
-            self._tallies[scorer] = self._visit_in_order(visit)[0]
-        elif scorer not in self._tallies:
-            count = partial(_tally_part, scorer, len(self.source.nodes))
-            self._tallies[scorer] = self.source.fold(count, Tally.merged, "weighing")
-        return self._tallies[scorer]
+    @property
+    def totals(self) -> RunningTotals:
+        return self._totals_by(self._scheme_and_scorer[1])
 
-    def _pick(self, scorer: Scorer, total: float, N: int, rng: np.random.Generator) -> Sample:
-        """N draws, in one pass, when the scores are known to add up to `total`."""
-        while True:  # Too few hits is a chance of one in 1e14.
-            visit = partial(_hit_part, scorer, total, hits_for(N), int(rng.integers(2**63)))
-            reservoir = self.source.fold(visit, Reservoir.merged, "sampling")
-            if sample := reservoir.sample(len(self.nodes), N, total, rng):
-                return sample
+    def _totals_by(self, scorer: Scorer) -> RunningTotals:
+        if scorer not in self._totals and self.source.sequential:
+            self._add_up_in_order(scorer, None, None)
+        elif scorer not in self._totals:
+            visit = partial(_fill, scorer, partial(_new_totals, len(self.source.nodes)))
+            self._totals[scorer] = self.source.fold(visit, _merged, "weighing")
+        return self._totals[scorer]
 
-    def draw(self, N: int, rng: np.random.Generator) -> Sample:
-        return self._draw(lambda n_edges: N, 1.0, rng)
+    def _add_up_in_order(self, scorer: Scorer, collector: Any, aim: Any) -> Any:
+        visit = partial(_add_up, scorer, collector, aim)
+        outcome = None if self.source.knows_nodes else self.source.first_pass(visit)
+        if outcome is None:
+            summaries = self.source.fold(visit, lambda only, _: only, "sampling")
+            outcome = summaries, np.arange(len(self.source.nodes)), False
+        (self._totals[scorer], kept), position, twice = outcome
+        self._totals[scorer].renumber(position, twice)
+        if kept is not None:
+            kept.renumber(position, twice)
+        return kept
 
-    def draw_fraction(self, fraction: float, rng: np.random.Generator) -> Sample:
-        return self._draw(partial(draws_for, fraction), _HEADROOM, rng)
+    def collect(self, collector: Callable[[int], Kept]) -> Kept:
+        return self._collect_by(self._scheme_and_scorer[1], collector)
 
-    def _draw(
-        self, draws: Callable[[int], int], headroom: float, rng: np.random.Generator
-    ) -> Sample:
-        scorer, reservoir = self._scheme_and_scorer[1], None
-        if self.source.sequential and scorer not in self._tallies:
-            visit = partial(_tally_and_hit, scorer, lambda m: hits_for(headroom * draws(m)), rng)
-            self._tallies[scorer], reservoir = self._visit_in_order(visit)
-        tally = self._tally(scorer)
-        n, N, origin = len(self.nodes), draws(tally.n_edges), tally.origin(self.fingerprint)
-        if not tally.n_edges:
-            nothing = np.zeros(0)
-            return Sample(n, N, nothing, nothing, nothing, nothing, origin)
-        sample = reservoir and reservoir.sample(n, N, tally.score, rng)
-        return replace(sample or self._pick(scorer, tally.score, N, rng), _origin=origin)
+    def _collect_by(self, scorer: Scorer, collector: Callable[[int], Kept]) -> Kept:
+        return self.source.fold(partial(_fill, scorer, collector), _merged, "sampling")
+
+    def collect_with_totals(
+        self, collector: Callable[[], Kept], aim: Callable[[Kept, RunningTotals], None]
+    ) -> Kept | None:
+        scorer = self._scheme_and_scorer[1]
+        if scorer in self._totals or not self.source.sequential:
+            return None
+        return self._add_up_in_order(scorer, collector, aim)
 
 
-def _tally_and_hit(
-    scorer: Scorer,
-    hits: Callable[[int], float] | None,
-    rng: np.random.Generator,
-    part: int,
-    blocks: Iterator[Block],
-) -> tuple[Tally, Reservoir]:
-    tally, reservoir = Tally(0), Reservoir(rng)
+def _add_up(
+    scorer: Scorer, collector: Any, aim: Any, part: int, blocks: Iterator[Block]
+) -> tuple[RunningTotals, Any]:
+    totals, kept = RunningTotals(0), collector and collector()
     for block in blocks:
         if len(block[0]):
             score = scorer(*block)
-            tally.add(*block, score)
-            if hits is not None:
-                reservoir.aim(tally.score, hits(tally.n_edges))
-                reservoir.add(*block, score)
-    return tally, reservoir
+            totals.add(*block, score)
+            if kept is not None:
+                aim(kept, totals)
+                kept.add(*block, score)
+    return totals, kept
 
 
-def _tally_part(scorer: Scorer, n: int, part: int, blocks: Iterator[Block]) -> Tally:
-    tally = Tally(n)
+def _new_totals(n: int, part: int) -> RunningTotals:
+    return RunningTotals(n)
+
+
+def _fill(
+    scorer: Scorer, collector: Callable[[int], Kept], part: int, blocks: Iterator[Block]
+) -> Kept:
+    kept = collector(part)
     for block in blocks:
-        tally.add(*block, scorer(*block))
-    return tally
+        kept.add(*block, scorer(*block))
+    return kept
 
 
-def _hit_part(
-    scorer: Scorer, total: float, hits: float, seed: int, part: int, blocks: Iterator[Block]
-) -> Reservoir:
-    reservoir = Reservoir(np.random.default_rng([seed, part]))
-    reservoir.aim(total, hits)
-    for block in blocks:
-        reservoir.add(*block, scorer(*block))
-    return reservoir
+def _merged(first: Kept, second: Kept) -> Kept:
+    return first.merged(second)
 
 
 def _leverage(embedding: Embedding, scale: float, u: Array, v: Array, w: Array) -> Array:

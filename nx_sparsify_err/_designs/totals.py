@@ -1,16 +1,16 @@
-"""Adding up an `Origin` from a graph's edges, a block at a time."""
+"""Adding up `GraphTotals` from a graph's edges, a block at a time."""
 
 import numpy as np
 
 from .._linalg.edges import forest_components, join
 from .._runtime.arrays import Array, binary_scale, read_only
 from .._runtime.jit import compiled
-from .sample import Origin
+from .sample import GraphTotals
 
 _WEIGHT, _SCORE, _SECOND_MOMENT, _MAX_RATIO = range(4)
 
 
-class Tally:
+class RunningTotals:
     """Per-node totals of weights and scores; an edge's probability is its share of the score."""
 
     def __init__(self, n: int) -> None:
@@ -38,13 +38,13 @@ class Tally:
             self.totals = np.vstack([self.totals, np.zeros((n - old, 4))])
             self.forest = np.append(self.forest, np.arange(old, n, dtype=np.int32))
 
-    def merged(self, other: "Tally") -> "Tally":
-        """With the totals of other edges on the same nodes. Neither tally is changed."""
-        both = Tally(0)
+    def merged(self, other: "RunningTotals") -> "RunningTotals":
+        """With the totals of other edges on the same nodes. Neither is changed."""
+        both = RunningTotals(0)
         both.scale = max(self.scale, other.scale)
         ours, theirs = (
-            tally.totals * (tally.scale / (both.scale or 1)) ** np.array([1, 0, 2, 1])
-            for tally in (self, other)
+            each.totals * (each.scale / (both.scale or 1)) ** np.array([1, 0, 2, 1])
+            for each in (self, other)
         )
         both.totals = ours + theirs
         both.totals[:, _MAX_RATIO] = np.maximum(ours[:, _MAX_RATIO], theirs[:, _MAX_RATIO])
@@ -65,11 +65,11 @@ class Tally:
         if twice:
             self.n_edges, self.score = self.n_edges // 2, self.score / 2
 
-    def origin(self, fingerprint: int) -> Origin:
+    def finished(self, fingerprint: int) -> GraphTotals:
         total = self.score or 1.0
         if not (np.isfinite(4 * total) and np.isfinite(self.totals[:, _WEIGHT]).all()):
             raise ValueError("The weights add up to more than float64 holds; scale them down.")
-        return Origin(
+        return GraphTotals(
             n_edges=self.n_edges,
             fingerprint=fingerprint,
             min_probability=min(self.min_score / total, 1.0),

@@ -1,22 +1,19 @@
 """Results as Matplotlib pictures."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from .tables import Record, flat, half_width, interval_labels, printable
+from .._runtime.optional import optional
+from .tables import Record, flat, interval_labels, printable
 
 _LABELLED = 30
 _BLUE, _ORANGE = "#1f6fb4", "#e8862a"
 
 
 def matplotlib(module: str) -> Any:
-    try:
-        return import_module(f"matplotlib.{module}")
-    except ImportError as error:
-        raise ImportError("Plots need Matplotlib: pip install matplotlib.") from error
+    return optional(f"matplotlib.{module}", "A plot")
 
 
 def _axes(ax: Any, record: Record, title: str) -> Any:
@@ -29,23 +26,18 @@ def _axes(ax: Any, record: Record, title: str) -> Any:
     return ax
 
 
-def plot(record: Record, ax: Any) -> Any:
-    return plot_forecast(record, ax) if "bound" in record else _plot_intervals(record, ax)
-
-
-def plot_forecast(record: Record, ax: Any) -> Any:
+def plot_forecast(record: Record, error: float, sizes: Any, errors: Any, ax: Any) -> Any:
     ax = _axes(ax, record, "forecast at {} confidence")
-    error, N = record["bound"] if "bound" in record else half_width(record), record["N"]
-    draws = np.geomspace(N / 2, 32 * N, 60)
-    ax.plot(draws, error * np.sqrt(N / draws), color=_BLUE, label="forecast")
+    N, unit = record["N"], "draws N" if record["design"] == "draws" else "edges"
+    ax.plot(sizes, errors, color=_BLUE, label="forecast")
     ax.plot([N], [error], "o", color=_ORANGE, label=f"this sample, N = {N:,}")
-    ax.set(xscale="log", xlabel="draws N", ylim=(0, None))
-    ax.set_ylabel("bound on the error" if "bound" in record else "widest half-width")
+    ax.set(xscale="log", xlabel=unit, ylim=(0, None))
+    ax.set_ylabel("widest half-width" if "low" in record else "bound on the error")
     ax.legend(frameon=False)
     return ax
 
 
-def _plot_intervals(record: Record, ax: Any) -> Any:
+def plot_intervals(record: Record, ax: Any) -> Any:
     ax = _axes(ax, record, "simultaneous {} intervals")
     estimate, low, high = (np.array(flat(record[key])) for key in ("estimate", "low", "high"))
     eigenvalues, few = "n_clusters" in record, len(estimate) <= _LABELLED
@@ -79,11 +71,11 @@ def _plot_intervals(record: Record, ax: Any) -> Any:
     return ax
 
 
-def figure_of(records: Sequence[Record]) -> Any:
+def figure_of(results: Sequence[Any]) -> Any:
     """One panel for each result, on a figure that needs no display."""
-    columns = min(len(records), 3)
-    rows = -(-len(records) // columns)
+    columns = min(len(results), 3)
+    rows = -(-len(results) // columns)
     figure = matplotlib("figure").Figure(figsize=(4.6 * columns, 3.5 * rows), layout="constrained")
-    for panel, record in enumerate(records, 1):
-        plot(record, figure.add_subplot(rows, columns, panel))
+    for panel, result in enumerate(results, 1):
+        result.plot(figure.add_subplot(rows, columns, panel))
     return figure

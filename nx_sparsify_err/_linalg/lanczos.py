@@ -13,7 +13,7 @@ from .._runtime.jit import compiled
 from .._runtime.threads import checkpoint
 from .errors import ConvergenceError
 from .lanes import LANES, exceeds, lane_array, like, load, minimum, store
-from .products import add_lane_product, add_lane_sums, row_starts
+from .products import add_lane_product, add_lane_sums, centred, row_starts
 
 _MAX_STEPS = 600
 _STRIDE = 3  # steps between two looks at the Ritz values
@@ -73,6 +73,7 @@ def difference_norms(
     the norm itself, so it is harmless for any weights.
     """
     x, previous = lane_array(n, np.float32), lane_array(n, np.float32)
+    counts, center = centred(counts, center)
     unit, center = unit.astype(np.float32), center.astype(np.float32)
     add_lane_sums(u, v, unit, counts, center, 1.0, x)
     _start_at_large_diagonal(x, noise)

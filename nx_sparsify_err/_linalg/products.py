@@ -23,6 +23,17 @@ def row_starts(n: int, u: Array) -> Array:
     return starts
 
 
+def centred(counts: Array, center: Array) -> tuple[Array, Array]:
+    """The same differences, in a form that float32 lanes can take without losing them."""
+    if counts.dtype != np.float64:
+        return counts, center
+    differences = lane_array(len(counts), np.float64)
+    np.subtract(counts, center[:, None], out=differences)
+    zeros = np.zeros_like(center)
+    zeros.flags.writeable = center.flags.writeable  # Another flag would compile another loop.
+    return differences, zeros
+
+
 @compiled
 def add_lane_product(
     starts: Array, v: Array, unit: Array, counts: Array, center: Array, x: Array, out: Array

@@ -1,93 +1,74 @@
 """What every measure provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Any, ClassVar, Protocol
+from typing import Any
 
-import numpy as np
-
-from .._bootstrap import diagnostics
-from .._bootstrap.plan import Plan
-from .._bootstrap.results import ErrorBound, Result
-from .._designs.draws.resampling import Urn
-from .._designs.sample import Sample
+from .._bootstrap.evidence import Comparison
+from .._bootstrap.results import ErrorBound, Intervals, Result
 from .._graph.nodes import Nodes
-from .._graph.weighted_graph import WeightedGraph
-from .._runtime.arrays import Array
 
-CHEAP_RESAMPLES = 199  # (B + 1) * confidence is whole at 90%, 95% and 99%
-COSTLY_RESAMPLES = 99
-
-
-class Original(Protocol):
-    """The sampled graph, for exact errors."""
-
-    def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
-        """One pass over its edges (u, v, w)."""
-
-    @property
-    def graph(self) -> WeightedGraph:
-        """All of it in memory."""
+MEASURE_KINDS: dict[str, type["Measure"]] = {}  # by the names that saved files hold
 
 
 class Measure(ABC):
-    _kinds: ClassVar[dict[str, type["Measure"]]] = {}  # by class name, which saved files hold
+    """A question about how far H is from G. A subclass needs only `estimate`.
+
+    Parameters
+    ----------
+    name : str, optional
+        The key in ``H.errors``; the class's name in lower case by default.
+
+    Examples
+    --------
+    >>> class Triangles(se.Measure):
+    ...     def estimate(self, evidence):
+    ...         return evidence.intervals(lambda A: (A @ A * A).sum() / 6, graph="adjacency")
+    >>> H = se.sparsify(nx.complete_graph(40), edges=400, errors=Triangles(), method="exact")
+    >>> H.errors["triangles"].low
+    array([9880.])
+    """
+
+    name: str
 
     def __init_subclass__(cls) -> None:
-        Measure._kinds[cls.__name__] = cls
+        MEASURE_KINDS[kind_name(cls)] = cls
+        if not hasattr(cls, "name"):
+            cls.name = cls.__name__.lower()
 
-    def __init__(self, name: str | None, default: str) -> None:
+    def __init__(self, *, name: str | None = None) -> None:
         if name is not None and not isinstance(name, str):
             raise TypeError(f"name must be a string, not {name!r}.")
-        self.name = name or default
-
-    def _check(self, nodes: Nodes) -> None:  # noqa: B027  most measures fit any graph
-        """Raise if the measure does not fit the graph, before the work of sampling is done."""
+        self.name = name or self.name
 
     @abstractmethod
-    def _estimate(self, sample: Sample, nodes: Nodes, plan: Plan) -> Result: ...
+    def estimate(self, evidence: Any) -> Result:
+        """The result of ``evidence.bound(distance)`` or of ``evidence.intervals(f)``.
 
-    @abstractmethod
-    def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float | Array: ...
+        See docs/own-measures.md.
+        """
 
-    def _arguments(self) -> dict[str, Any] | None:
-        """The constructor's arguments as data that can be saved; None if they hold code."""
-        return {"name": self.name}
+    def arguments(self) -> dict[str, Any] | None:
+        """The constructor's keyword arguments, by which `refine` can repeat a saved estimate."""
+        return None
 
-    def _common(self, sample: Sample, plan: Plan, findings: list[str]) -> dict[str, Any]:
-        """The fields that every result has."""
-        return {
-            "name": self.name,
-            "confidence": plan.confidence,
-            "method": plan.method,
-            "N": sample.N,
-            "_findings": () if diagnostics.is_exact(sample) else tuple(findings),
-        }
+    def check(self, nodes: Nodes) -> None:  # noqa: B027  most measures fit any graph
+        """Raise if the measure does not fit `nodes.labels`, before any work is done."""
+
+    def exact(self, evidence: Comparison) -> Result:
+        """The result under ``method="exact"``. By default `estimate`, with G as the evidence."""
+        return self.estimate(evidence)
+
+    def truth(self, evidence: Comparison) -> Any:
+        """What `true_error` returns. By default the error, or the values in G, from `exact`."""
+        result = self.exact(evidence)
+        assert isinstance(result, ErrorBound | Intervals)
+        return result.bound if isinstance(result, ErrorBound) else result.low.copy()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}>"
 
 
-class BoundMeasure(Measure):
-    """A measure of one number: how far H is from G."""
-
-    _usual_resamples = COSTLY_RESAMPLES
-
-    @abstractmethod
-    def _bootstrap(
-        self, urn: Urn, sample: Sample, nodes: Nodes, resamples: int, plan: Plan
-    ) -> tuple[Array, float, list[str]]:
-        """The distribution, the size of the same quantity in H, and any caveats."""
-
-    def _estimate(self, sample: Sample, nodes: Nodes, plan: Plan) -> ErrorBound:
-        resamples = plan.resamples(self._usual_resamples)
-        findings: list[str] = []
-        if diagnostics.is_exact(sample):
-            distribution, size = np.zeros(resamples), 1.0
-        else:
-            urn = Urn.of(sample)
-            distribution, size, findings = self._bootstrap(urn, sample, nodes, resamples, plan)
-            findings += diagnostics.few_draws(sample) + diagnostics.unseen_heavy_edges(sample)
-            findings = findings or diagnostics.degenerate(distribution)
-        common = self._common(sample, plan, findings)
-        return ErrorBound(distribution=distribution, _size=size, **common)
+def kind_name(kind: type) -> str:
+    """A user's class goes by its module too, so that it cannot be taken for one of ours."""
+    ours = kind.__module__.startswith(__name__.rpartition(".")[0])
+    return kind.__name__ if ours else f"{kind.__module__}.{kind.__qualname__}"

@@ -1,23 +1,22 @@
 """Simultaneous intervals for the smallest eigenvalues of the Laplacian."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from .._bootstrap import diagnostics
-from .._bootstrap.algorithms import single_bootstrap
-from .._bootstrap.plan import Plan
+from .._bootstrap.evidence import Bootstrap, Comparison
 from .._bootstrap.results import Intervals
-from .._designs.draws.resampling import Urn
+from .._designs.design import Spread
+from .._designs.options import COSTLY_RESAMPLES
+from .._designs.pieces import components_of_source
 from .._designs.sample import Sample
 from .._graph.nodes import Nodes
 from .._linalg.eigen import smallest_eigenpairs
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.checks import one_of, whole_number
 from .._runtime.threads import blas_threads
-from .base import COSTLY_RESAMPLES, Measure, Original
-from .eigenvalue_deviation import Deviation
+from .base import Measure
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -75,60 +74,57 @@ class Eigenvalues(Measure):
     """
 
     def __init__(self, k: int, normalized: bool = False, *, name: str | None = None) -> None:
-        super().__init__(name, "eigenvalues")
+        super().__init__(name=name)
         one_of("normalized", normalized, (False, True))
         self.k, self.normalized = whole_number("k", k), normalized
 
-    def _arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         return {"k": self.k, "normalized": self.normalized, "name": self.name}
 
-    def _check(self, nodes: Nodes) -> None:
+    def check(self, nodes: Nodes) -> None:
         if self.k > len(nodes):
             raise ValueError(f"k is {self.k}, and the graph has only {len(nodes):,} eigenvalues.")
 
-    def _estimate(self, sample: Sample, nodes: Nodes, plan: Plan) -> EigenvalueIntervals:
-        urn = Urn.of(sample)
-        scale = 1.0 if self.normalized else urn.scale
-        resamples = plan.resamples(COSTLY_RESAMPLES)
-        findings = diagnostics.fell_apart(sample)
-        distribution = np.zeros(resamples)
+    def estimate(self, evidence: Bootstrap) -> EigenvalueIntervals:
+        design, options = evidence.design, evidence.options
+        parent = design.replicator
+        spread = Spread(np.zeros(options.resamples(COSTLY_RESAMPLES)))
+        findings = design.fell_apart()
         with blas_threads(1):
-            value, vectors = smallest_eigenpairs(*urn.edges, self.k, self.normalized)
-            if value.any() and not diagnostics.is_exact(sample):
-                deviation = Deviation(urn, value, vectors, self.normalized)
-                if plan.calibrated:
-                    deviation = deviation.calibrated(sample, plan.seed)
-                elif deviation.in_noise().any():
-                    findings += [
-                        "Some eigenvalues lie within the sampling noise, which biases them by "
-                        'more than the bootstrap sees. Use method="calibrated", or raise N.'
-                    ]
-                distribution = single_bootstrap(
-                    deviation.urn, deviation, resamples, plan, self.name
-                )
-                findings += diagnostics.few_draws(sample) or diagnostics.degenerate(distribution)
-        return EigenvalueIntervals(
-            estimate=value * scale,
-            distribution=distribution,
-            _ceiling=value * scale if diagnostics.is_exact(sample) else self._ceiling(sample),
-            **self._common(sample, plan, findings),
+            value, vectors = smallest_eigenpairs(*parent.edges, self.k, self.normalized)
+            if value.any() and not design.is_exact:
+                spread = design.eigenvalues(value, vectors, self.normalized, options)
+                findings += spread.findings
+                findings += design.too_small() or design.degenerate(spread.distribution)
+        value = value if self.normalized else value * parent.scale
+        return evidence.of(
+            EigenvalueIntervals,
+            replace(spread, findings=findings),
+            estimate=value,
+            _ceiling=value if design.is_exact else self._ceiling(design.sample),
         )
 
     def _ceiling(self, sample: Sample) -> Array:
         """By Courant and Fischer on the j lightest nodes, and by the trace."""
-        rank, origin = np.arange(self.k), sample._origin
+        rank, totals = np.arange(self.k), sample.totals
         if self.normalized:
             ceiling = np.minimum(2, sample.n / (sample.n - rank))
-        elif origin is None:
+        elif totals is None:
             ceiling = np.full(self.k, np.inf)
         else:
-            lightest = np.sort(origin.degree)[: self.k]
-            ceiling = np.minimum(2 * lightest, origin.degree.sum() / (sample.n - rank))
+            lightest = np.sort(totals.degree)[: self.k]
+            ceiling = np.minimum(2 * lightest, totals.degree.sum() / (sample.n - rank))
         # The margin covers rounding where a bound is attained, as in a complete graph.
-        return np.where(rank < diagnostics.components_of_source(sample), 0, ceiling * (1 + 1e-9))
+        return np.where(rank < components_of_source(sample), 0, ceiling * (1 + 1e-9))
 
-    def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> Array:
-        n, u, v, w = original.graph.edges
+    def exact(self, evidence: Comparison) -> EigenvalueIntervals:
+        value, truth = self._smallest(*evidence.sample.edges), self.truth(evidence)
+        return evidence.values(EigenvalueIntervals, value, truth, _ceiling=truth)
+
+    def truth(self, evidence: Comparison) -> Array:
+        return self._smallest(*evidence.source.graph.edges)
+
+    def _smallest(self, n: int, u: Array, v: Array, w: Array) -> Array:
         scale = binary_scale(w)
         with blas_threads(1):
             values = smallest_eigenpairs(n, u, v, w / scale, self.k, self.normalized)[0]

@@ -1,47 +1,61 @@
 """The operator norm of L_H - L_G."""
 
+from typing import Any
+
 import numpy as np
+import scipy.sparse as sp
 from scipy.sparse.linalg import eigsh
 
-from .._bootstrap.algorithms import double_bootstrap
-from .._bootstrap.plan import Plan
-from .._designs.draws.resampling import Urn
-from .._designs.sample import Sample
-from .._graph.nodes import Nodes
+from .._bootstrap.evidence import Bootstrap, Comparison
+from .._bootstrap.results import ErrorBound
+from .._designs.design import Spread
+from .._designs.replicates import Replicator
 from .._linalg.lanczos import difference_norms
 from .._linalg.lanes import LANES, lane_array
 from .._runtime.arrays import Array, binary_scale
-from .base import BoundMeasure, Original
+from .base import Measure
 
 
-class Operator(BoundMeasure):
+class Operator(Measure):
     """The measure ``"operator"``, for when it needs another `name`."""
 
-    def __init__(self, *, name: str | None = None) -> None:
-        super().__init__(name, "operator")
+    def arguments(self) -> dict[str, Any]:
+        return {"name": self.name}
 
-    def _bootstrap(
-        self, urn: Urn, sample: Sample, nodes: Nodes, resamples: int, plan: Plan
-    ) -> tuple[Array, float, list[str]]:
-        urn = urn.linked()[0]
-        distance = _Distance(urn.n, plan.seed)
-        values = double_bootstrap(urn, distance, None, resamples, plan, self.name)
+    def estimate(self, evidence: Bootstrap) -> ErrorBound:
+        design, options = evidence.design, evidence.options
+        if design.is_exact:
+            return evidence.no_error()
+        parent = design.replicator.linked()[0]
+        distance = _Distance(parent.n, options.seed)
+        values = design.errors(parent, distance, None, options) * parent.scale
         # The distance to the empty graph, from as many starts as there are lanes.
-        size = distance(urn, None, lane_array(len(urn.u), urn.count_type), LANES)[0].max()
-        return values * urn.scale, float(size) * urn.scale, []
+        empty = lane_array(len(parent.u), parent.count_type)
+        size = float(distance(parent, None, empty, LANES)[0].max()) * parent.scale
+        # Two lower bounds on G's norm: the triangle inequality, and its largest degree.
+        least, totals = max(size - float(np.median(values)), 0.0), design.sample.totals
+        if totals is not None:
+            least = max(least, float(totals.degree.max()))
+        return evidence.error_bound(Spread(values), size, least)
 
-    def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
-        difference = sample.laplacian() - original.graph.laplacian()
-        if not difference.count_nonzero():
-            return 0.0
-        scale = binary_scale(difference.data)
-        difference /= scale
-        if sample.n <= 200:
-            values = np.linalg.eigvalsh(difference.toarray())
-        else:
-            start = np.random.default_rng(0).standard_normal(sample.n)
-            values = eigsh(difference, k=1, v0=start, tol=1e-10, return_eigenvectors=False)
-        return float(np.abs(values).max()) * scale
+    def exact(self, evidence: Comparison) -> ErrorBound:
+        return evidence.error(self.truth(evidence), _norm(evidence.source.graph.laplacian()))
+
+    def truth(self, evidence: Comparison) -> float:
+        return _norm(evidence.sample.laplacian() - evidence.source.graph.laplacian())
+
+
+def _norm(matrix: sp.csr_array) -> float:
+    if not matrix.count_nonzero():
+        return 0.0
+    n, scale = matrix.shape[0], binary_scale(matrix.data)
+    matrix = matrix / scale
+    if n <= 200:
+        values = np.linalg.eigvalsh(matrix.toarray())
+    else:
+        start = np.random.default_rng(0).standard_normal(n)
+        values = eigsh(matrix, k=1, v0=start, tol=1e-10, return_eigenvectors=False)
+    return float(np.abs(values).max()) * scale
 
 
 class _Distance:
@@ -51,6 +65,10 @@ class _Distance:
         noise = rng.uniform(0.5, 1.5, (n, LANES)) * rng.choice([-1, 1], (n, LANES))
         self.noise = noise.astype(np.float32)
 
-    def __call__(self, urn: Urn, state: None, counts: Array, lanes: int) -> tuple[Array, None]:
-        norms = difference_norms(urn.n, urn.u, urn.v, urn.unit, counts, urn.count, self.noise)
+    def __call__(
+        self, parent: Replicator, state: None, counts: Array, lanes: int
+    ) -> tuple[Array, None]:
+        norms = difference_norms(
+            parent.n, parent.u, parent.v, parent.unit, counts, parent.count, self.noise
+        )
         return norms[:lanes], None

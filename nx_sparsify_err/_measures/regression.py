@@ -5,28 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from .._bootstrap import diagnostics
-from .._bootstrap.algorithms import double_bootstrap
-from .._bootstrap.plan import Plan
-from .._designs.draws.resampling import Urn
-from .._designs.sample import Sample
+from .._bootstrap.evidence import Bootstrap, Comparison
+from .._bootstrap.results import ErrorBound
+from .._designs.design import Design, Spread
+from .._designs.replicates import Replicator
 from .._graph.convert import comes_from
 from .._graph.nodes import Nodes
 from .._linalg.edges import degrees
 from .._linalg.lane_cg import solve_shifted
 from .._linalg.lanes import lane_array
-from .._linalg.products import add_lane_sums
+from .._linalg.products import add_lane_sums, centred
 from .._linalg.solver import solve_regularized
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.checks import positive_number
-from .base import BoundMeasure, Original
+from .base import Measure
 
 _TOLERANCE = 2e-3
 _UNSEEN_SHARE = 0.75  # of the usual squared error; studentizing makes up for less
 _FLOAT32_STIFFNESS = 1e3  # rounding grows with the condition number, which is 1 + 2 tau d at most
 
 
-class Regression(BoundMeasure):
+class Regression(Measure):
     """The Euclidean distance between the fits to `y` on H and on G.
 
     The fit on a graph with Laplacian L minimizes ``|y - b|**2 + tau * b @ L @ b``, and so solves
@@ -43,7 +42,7 @@ class Regression(BoundMeasure):
     """
 
     def __init__(self, y: Any, tau: float, *, name: str | None = None) -> None:
-        super().__init__(name, "regression")
+        super().__init__(name=name)
         self.tau = positive_number("tau", tau)
         by_node = isinstance(y, Mapping) or (comes_from(y, "pandas") and y.ndim == 1)
         self._labels = list(y.keys()) if by_node else None
@@ -59,13 +58,13 @@ class Regression(BoundMeasure):
             key = at if self._labels is None else self._labels[at]
             raise ValueError(f"y must be finite, and y[{key!r}] is {values[at]}.")
 
-    def _arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         y: Any = self._values
         if self._labels is not None:
             y = dict(zip(self._labels, y.tolist(), strict=True))
         return {"y": y, "tau": self.tau, "name": self.name}
 
-    def _check(self, nodes: Nodes) -> None:
+    def check(self, nodes: Nodes) -> None:
         self._response(nodes)
 
     def _response(self, nodes: Nodes) -> Array:
@@ -83,52 +82,60 @@ class Regression(BoundMeasure):
             raise ValueError("y names some node twice.")
         return y
 
-    def _bootstrap(
-        self, urn: Urn, sample: Sample, nodes: Nodes, resamples: int, plan: Plan
-    ) -> tuple[Array, float, list[str]]:
-        y = self._response(nodes)
+    def estimate(self, evidence: Bootstrap) -> ErrorBound:
+        design, options = evidence.design, evidence.options
+        if design.is_exact:
+            return evidence.no_error()
+        y = self._response(evidence.nodes)
         scale = binary_scale(y)
-        y, (urn, linked) = y / scale, urn.linked()
-        distance = _Distance(urn, self.tau * urn.scale)
+        y, (parent, linked) = y / scale, design.replicator.linked()
+        distance = _Distance(parent, self.tau * parent.scale)
         fit = y.copy()
-        fit[linked] = distance.fit(urn, y[linked])
-        values = double_bootstrap(urn, distance, fit[linked], resamples, plan, self.name)
+        fit[linked] = distance.fit(parent, y[linked])
+        values = design.errors(parent, distance, fit[linked], options)
         findings = []
-        unseen = self._unseen_square(sample, y, fit)
+        unseen = self._unseen_square(design, y, fit)
         if unseen > _UNSEEN_SHARE * np.median(values) ** 2:
-            if plan.calibrated and sample._origin is not None:
+            if options.calibrated and design.sample.totals is not None:
                 values = np.sqrt(np.maximum(values, 0) ** 2 + unseen)
             else:
-                findings = diagnostics.fell_apart(sample)
-        return values * scale, float(np.linalg.norm(fit)) * scale, findings
+                findings = design.fell_apart()
+        size = float(np.linalg.norm(fit)) * scale
+        return evidence.error_bound(Spread(values * scale, findings), size)
 
-    def _unseen_square(self, sample: Sample, y: Array, fit: Array) -> float:
+    def _unseen_square(self, design: Design, y: Array, fit: Array) -> float:
         """The squared error at the pieces that H has cut loose, less what resamples lose likewise.
 
         A loose piece keeps its own mean of y, which G would pull towards the fit around it.
         """
-        if diagnostics.disconnection(sample) is None:
+        if not design.fell_apart():
             return 0.0
-        piece, origin = sample.component, sample._origin
+        sample = design.sample
+        piece, totals = sample.component, sample.totals
         size, home = np.bincount(piece), np.zeros(piece.max() + 1, np.int32)
-        if origin is None:
+        if totals is None:
             degree, component, pull = degrees(*sample.edges), home[piece], np.ones(len(size))
         else:
-            degree, component = origin.degree, origin.component
+            degree, component = totals.degree, totals.component
             # No draw left the piece, so its cut is worth no more than a few of them.
             limit = np.zeros(len(size))
-            np.maximum.at(limit, piece, 3 * origin.max_unit / sample.N)
+            np.maximum.at(limit, piece, 3 * design.unseen_unit)
             volume = np.bincount(piece, degree)
             cut = self.tau * np.where(size > 1, np.minimum(volume, limit), volume)
             pull = cut / (size + cut)
         home[piece] = component
         around = np.bincount(component, degree * fit) / np.bincount(component, degree + 1e-300)
         loose = size @ (pull * (np.bincount(piece, y) / size - around[home])) ** 2
-        draws = degrees(sample.n, sample.u, sample.v, sample.count.astype(np.float64))
-        return float(loose - (y - fit) ** 2 @ (1 - draws / sample.N) ** sample.N)
+        return float(loose - ((y - fit) ** 2 * design.loss_chance).sum())
 
-    def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
-        y = self._response(nodes)
+    def exact(self, evidence: Comparison) -> ErrorBound:
+        y = self._response(evidence.nodes)
+        (n, u, v, w), scale = evidence.source.graph.edges, binary_scale(y)
+        fit = solve_regularized(n, u, v, self.tau * w, y / scale, 1e-8) if n else y
+        return evidence.error(self.truth(evidence), scale * float(np.linalg.norm(fit)))
+
+    def truth(self, evidence: Comparison) -> float:
+        sample, original, y = evidence.sample, evidence.source, self._response(evidence.nodes)
         scale = binary_scale(y)
         n, u, v, w = sample.edges
         if not len(u):
@@ -143,24 +150,29 @@ class Regression(BoundMeasure):
 class _Distance:
     """Solves for the change in the fit, which needs three digits where the fit would need more."""
 
-    def __init__(self, urn: Urn, strength: float) -> None:
+    def __init__(self, parent: Replicator, strength: float) -> None:
         self.strength = strength
-        stiffness = strength * degrees(*urn.edges).max()
+        stiffness = strength * degrees(*parent.edges).max()
         self.dtype = np.float32 if stiffness <= _FLOAT32_STIFFNESS else np.float64
 
-    def fit(self, urn: Urn, y: Array) -> Array:
+    def fit(self, parent: Replicator, y: Array) -> Array:
         """The change from the empty graph's fit, which is y."""
-        counts = lane_array(len(urn.u), urn.count_type)
-        counts[:] = urn.count[:, None]
-        return y + self._changes(urn, y, counts, np.zeros_like(urn.count), 1, np.float64, 1e-10)[0]
+        counts = lane_array(len(parent.u), parent.count_type)
+        counts[:] = parent.count[:, None]
+        return (
+            y
+            + self._changes(parent, y, counts, np.zeros_like(parent.count), 1, np.float64, 1e-10)[0]
+        )
 
-    def __call__(self, urn: Urn, fit: Array, counts: Array, lanes: int) -> tuple[Array, Any]:
-        changes = self._changes(urn, fit, counts, urn.count, lanes, self.dtype, _TOLERANCE)
+    def __call__(
+        self, parent: Replicator, fit: Array, counts: Array, lanes: int
+    ) -> tuple[Array, Any]:
+        changes = self._changes(parent, fit, counts, parent.count, lanes, self.dtype, _TOLERANCE)
         return np.sqrt(np.einsum("ij,ij->i", changes, changes)), _Fits(fit, changes)
 
     def _changes(
         self,
-        urn: Urn,
+        parent: Replicator,
         fit: Array,
         counts: Array,
         center: Array,
@@ -168,18 +180,18 @@ class _Distance:
         dtype: type,
         tolerance: float,
     ) -> Array:
-        unit = urn.unit * self.strength
-        flow = unit * (fit[urn.v] - fit[urn.u])
+        unit = parent.unit * self.strength
+        flow = unit * (fit[parent.v] - fit[parent.u])
         scale = binary_scale(flow)
-        push = lane_array(urn.n, dtype)
-        add_lane_sums(urn.u, urn.v, flow / scale, counts, center, -1.0, push)
-        residual = lane_array(urn.n, dtype)
+        push = lane_array(parent.n, dtype)
+        add_lane_sums(parent.u, parent.v, flow / scale, *centred(counts, center), -1.0, push)
+        residual = lane_array(parent.n, dtype)
         residual[:] = push
-        solution = solve_shifted(urn.u, urn.v, unit, counts, residual, tolerance)
+        solution = solve_shifted(parent.u, parent.v, unit, counts, residual, tolerance)
         if solution is None:
             solution = np.zeros(push.shape)
             for lane in range(lanes):
-                n, u, v, w = urn.child(counts, lane).edges
+                n, u, v, w = parent.edges_with(counts[:, lane])
                 b = push[:, lane].astype(np.float64)
                 solution[:, lane] = solve_regularized(n, u, v, w * self.strength, b, 1e-8)
         return np.multiply(solution[:, :lanes], scale, dtype=np.float64).T

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from .._bootstrap import diagnostics
-from .._bootstrap.algorithms import single_bootstrap
-from .._bootstrap.plan import Plan
-from .._designs.draws.resampling import Urn
-from .._designs.sample import Sample
-from .._graph.nodes import Nodes
+from .._bootstrap.evidence import Bootstrap, Comparison
+from .._bootstrap.results import ErrorBound
+from .._designs.design import Spread
+from .._designs.replicates import Replicator
 from .._linalg import edges
 from .._linalg.dense import grounded_inverse
 from .._linalg.lanczos import pencil_norms
@@ -19,36 +18,42 @@ from .._linalg.products import add_lane_product, add_lane_sums
 from .._linalg.solver import LaplacianSolver
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.threads import Workers, blas_threads
-from .base import BoundMeasure, Original
+from .base import Measure
 
 _DENSE_NODES = 1_000
 _DENSE_SPREAD = 1e6  # of the weights; beyond it a dense inverse loses the light cuts
 
 
-class Spectral(BoundMeasure):
+class Spectral(Measure):
     """The measure ``"spectral"``, for when it needs another `name`."""
 
-    def __init__(self, *, name: str | None = None) -> None:
-        super().__init__(name, "spectral")
+    def arguments(self) -> dict[str, Any]:
+        return {"name": self.name}
 
-    def _bootstrap(
-        self, urn: Urn, sample: Sample, nodes: Nodes, resamples: int, plan: Plan
-    ) -> tuple[Array, float, list[str]]:
-        statistic = partial(_errors, urn, _inverse(*urn.edges, 1e-4), plan.seed)
-        values = single_bootstrap(urn, statistic, resamples, plan, self.name)
-        findings = diagnostics.fell_apart(sample)
+    def estimate(self, evidence: Bootstrap) -> ErrorBound:
+        design, options = evidence.design, evidence.options
+        if design.is_exact:
+            return evidence.no_error()
+        parent = design.replicator
+        distance = partial(_errors, _inverse(*parent.edges, 1e-4), options.seed)
+        values = design.errors(parent, distance, None, options, nested=False)
+        findings = design.fell_apart()
         if findings:
             values = np.maximum(values, 1)  # a lost cut is an error of exactly 1
         elif np.median(values) >= 1 - 5e-3:
             findings = [
                 "The spectral error is about 1 or more, where resamples fall apart and a bound "
-                'says nothing from below. Raise N, or sample by "er" or "aer".'
+                f"says nothing from below. {design.reconnect}"
             ]
-        return values, 1.0, findings
+        return evidence.error_bound(Spread(values, findings), 1.0, 1.0)
 
-    def _truth(self, sample: Sample, nodes: Nodes, original: Original) -> float:
+    def exact(self, evidence: Comparison) -> ErrorBound:
+        return evidence.error(self.truth(evidence), 1.0)
+
+    def truth(self, evidence: Comparison) -> float:
+        sample, original = evidence.sample, evidence.source
         n, u, v, w = original.graph.edges
-        if diagnostics.is_exact(sample):
+        if evidence.design.is_exact:
             return 0.0
         scale = binary_scale(w)
         difference = (sample.laplacian() - original.graph.laplacian()) / scale
@@ -79,11 +84,16 @@ def _currents(n: int, u: Array, v: Array, w: Array, seed: int) -> Array:
 
 
 def _errors(
-    urn: Urn, solve: Callable[[Array], Array], seed: int, counts: Array, lanes: int
-) -> Array:
+    solve: Callable[[Array], Array],
+    seed: int,
+    parent: Replicator,
+    state: None,
+    counts: Array,
+    lanes: int,
+) -> tuple[Array, None]:
     def multiply(x: Array) -> Array:
-        product = lane_array(urn.n, np.float64)
-        add_lane_product(urn.starts, urn.v, urn.unit, counts, urn.count, x, product)
+        product = lane_array(parent.n, np.float64)
+        add_lane_product(parent.starts, parent.v, parent.unit, counts, parent.count, x, product)
         return product
 
-    return pencil_norms(multiply, solve, _currents(*urn.edges, seed))[:lanes]
+    return pencil_norms(multiply, solve, _currents(*parent.edges, seed))[:lanes], None

@@ -3,25 +3,21 @@
 import json
 import zipfile
 import zlib
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._bootstrap.results import Result
-from .._designs.sample import Origin, Sample
+from .._designs.sample import Sample
 from .._files.detect import SAVED_MANIFEST
 from .._graph.nodes import Nodes
-from .._measures.base import Measure
 from .._runtime.arrays import Array
 from .._runtime.atomic import replacing
-from .._schemes.scores import AER, Scheme, checked_scheme
-from .._sparsified import Recipe, Request, SparsifiedGraph, require_sample, restore
+from .._sparsified import SparsifiedGraph, nodes_of, require_sample
+from .contents import VERSION, contents, from_contents
 from .values import UnstorableError, decode, encode
 
 FORMAT = "nx-sparsify-err"
-VERSION = 1
 SUFFIX = ".nxs"
 
 
@@ -47,7 +43,7 @@ def save(H: SparsifiedGraph, path: Any) -> None:
     try:
         content = {
             name: encode({name: part}, keep_array)["dict"][0][1]
-            for name, part in _contents(H).items()
+            for name, part in contents(H, _can_store, keep_scores=False).items()
         }
     except UnstorableError as error:
         raise TypeError(_unstorable(H, *error.args)) from None
@@ -69,9 +65,9 @@ def _unstorable(H: SparsifiedGraph, what: str, where: tuple[Any, ...]) -> str:
         case ("labels", *_):
             place = "the node label"
         case ("node_attributes", node, name, *_):
-            place = f"the attribute {name!r} of node {H._nodes.labels[node]!r}, which holds"
+            place = f"the attribute {name!r} of node {nodes_of(H).labels[node]!r}, which holds"
         case ("edge_attributes", e, name, *_):
-            edge = H._nodes.edge(H.sample.u[e], H.sample.v[e])
+            edge = nodes_of(H).edge(H.sample.u[e], H.sample.v[e])
             place = f"the attribute {name!r} of edge {edge!r}, which holds"
         case ("graph_attributes", name, *_):
             place = f"the graph attribute {name!r}, which holds"
@@ -83,44 +79,12 @@ def _unstorable(H: SparsifiedGraph, what: str, where: tuple[Any, ...]) -> str:
     )
 
 
-def _fields(value: Any) -> dict[str, Any]:
-    return {f.name.lstrip("_"): getattr(value, f.name) for f in fields(value) if f.init}
-
-
-def _built(kind: Any, values: dict[str, Any]) -> Any:
-    return kind(**{f.name: values[f.name.lstrip("_")] for f in fields(kind) if f.init})
-
-
-def _contents(H: SparsifiedGraph) -> dict[str, Any]:
-    nodes, recipe, origin = H._current_nodes(), H._recipe, H.sample._origin
-    return {
-        "labels": nodes.labels,
-        "node_attributes": nodes.attributes,
-        "graph_attributes": nodes.graph_attributes,
-        "edge_attributes": H._extra_edge_attributes(),
-        "sample": _fields(H.sample) | {"origin": origin and _fields(origin)},
-        "recipe": {
-            "scheme": recipe.scheme_name,
-            "aer": _fields(recipe.scheme) if isinstance(recipe.scheme, AER) else None,
-            "weight": recipe.weight,
-            "symmetrize": recipe.symmetrize,
-        },
-        "errors": {
-            name: _estimate(result, recipe.requests.get(name)) for name, result in H.errors.items()
-        },
-    }
-
-
-def _estimate(result: Result, request: Request | None) -> dict[str, Any]:
-    request = request or Request(None, None, None)
-    arguments = request.measure and request.measure._arguments()
-    return {
-        "kind": type(result).__name__,
-        "fields": _fields(result),
-        "measure": arguments and {"kind": type(request.measure).__name__, "arguments": arguments},
-        "n_resamples": request.n_resamples,
-        "n_inner": request.n_inner,
-    }
+def _can_store(value: Any) -> bool:
+    try:
+        encode(value, lambda array: "")
+    except (UnstorableError, RecursionError):
+        return False
+    return True
 
 
 def load(path: Any) -> SparsifiedGraph:
@@ -140,7 +104,7 @@ def load(path: Any) -> SparsifiedGraph:
                 if manifest.pop("format") != FORMAT:
                     raise ValueError("it names another format")
                 if (version := manifest.pop("version")) <= VERSION:
-                    return _from_version_1(manifest, archive)
+                    return _read(manifest, archive)
         except _DAMAGE as error:
             raise ValueError(
                 f"{path} is damaged, or was not written by save ({type(error).__name__}: {error})."
@@ -166,36 +130,18 @@ _DAMAGE = (
 )
 
 
-def _from_version_1(manifest: dict[str, Any], archive: zipfile.ZipFile) -> SparsifiedGraph:
+def _read(manifest: dict[str, Any], archive: zipfile.ZipFile) -> SparsifiedGraph:
     def read_array(name: str) -> Array:
         with archive.open(name) as member:
             return np.lib.format.read_array(member, allow_pickle=False)
 
     content = {name: decode(part, read_array) for name, part in manifest.items()}
-    nodes = Nodes(content["labels"], content["node_attributes"], content["graph_attributes"])
-    origin = content["sample"]["origin"]
-    sample = _built(Sample, content["sample"] | {"origin": origin and _built(Origin, origin)})
-    _check(sample, nodes)
-    errors, requests = {}, {}
-    for name, saved in content["errors"].items():
-        errors[name] = _built(Result._kinds[saved["kind"]], saved["fields"])
-        measure = saved["measure"]
-        measure = measure and Measure._kinds[measure["kind"]](**measure["arguments"])
-        requests[name] = Request(measure, saved["n_resamples"], saved["n_inner"])
-    saved = content["recipe"]
-    recipe = Recipe(saved["scheme"], _scheme(saved), saved["weight"], saved["symmetrize"], requests)
-    return restore(sample, nodes, recipe, errors, content["edge_attributes"])
-
-
-def _scheme(recipe: dict[str, Any]) -> Scheme | None:
-    if recipe["aer"]:
-        return AER(**recipe["aer"])
-    return None if recipe["scheme"] in ("custom", "unknown") else checked_scheme(recipe["scheme"])
+    return from_contents(content, _check)
 
 
 def _check(sample: Sample, nodes: Nodes) -> None:
     """The compiled loops trust their indices, so nothing that breaks these rules may reach them."""
-    n, u, v, origin = sample.n, sample.u, sample.v, sample._origin
+    n, u, v, totals = sample.n, sample.u, sample.v, sample.totals
     sound = (
         type(n) is type(sample.N) is int
         and n == len(nodes)
@@ -206,10 +152,10 @@ def _check(sample: Sample, nodes: Nodes) -> None:
         and ((sample.unit > 0) & np.isfinite(sample.unit)).all()
         and (not len(u) or sample.count.sum(dtype=np.float64) == sample.N)
     )
-    if sound and origin is not None:
-        arrays = [value for value in _fields(origin).values() if not isinstance(value, int | float)]
+    if sound and totals is not None:
+        arrays = [value for value in vars(totals).values() if not isinstance(value, int | float)]
         sound = len(arrays) == 5 and all(array.shape == (n,) for array in arrays)
-        sound = sound and ((origin.component >= 0) & (origin.component < n)).all()
-        sound = sound and origin.n_edges >= len(u) and (len(u) > 0) == (origin.n_edges > 0)
-    if not sound:
+        sound = sound and ((totals.component >= 0) & (totals.component < n)).all()
+        sound = sound and totals.n_edges >= len(u) and (len(u) > 0) == (totals.n_edges > 0)
+    if not (sound and sample.is_sound()):
         raise ValueError("its sample is inconsistent")

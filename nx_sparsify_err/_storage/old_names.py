@@ -8,7 +8,10 @@ from typing import Any
 _PACKAGE = "nx_sparsify_err"
 _MOVED = {
     "_sampling.sample.Sample": "_designs.sample.Sample",
-    "_sampling.sample.Origin": "_designs.sample.Origin",
+    "_sampling.sample.Origin": "_designs.sample.GraphTotals",
+    "_sparsified.Recipe": "_sparsified.Provenance",
+    "_sparsified.Request": "_sparsified.AskedMeasure",
+    "_measures.statistic.StatisticIntervals": "_bootstrap.statistics.StatisticIntervals",
     "_sampling.schemes.AER": "_schemes.scores.AER",
     "_sources.nodes.Nodes": "_graph.nodes.Nodes",
     "_sources.matrix_graph.MatrixGraph": "_graph.matrix_graph.MatrixGraph",

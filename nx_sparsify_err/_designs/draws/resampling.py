@@ -7,16 +7,16 @@ memory, in all lanes at once.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..._linalg.hashing import GOLDEN, mix
 from ..._linalg.lanes import LANES, any_lane, exceeds, lane_array, like, load, store
-from ..._linalg.products import row_starts
 from ..._runtime.arrays import Array, binary_scale, read_only
 from ..._runtime.jit import compiled
+from ..replicates import Replicator
 from ..sample import Sample
 
 _MAX_REPEATS = 12  # A Poisson(1) count exceeds this less often than 32 random bits can tell.
@@ -26,30 +26,16 @@ _DRAWS_PER_EDGE = 100  # Above this, one binomial for each edge beats a visit to
 
 
 @dataclass(frozen=True, eq=False)
-class Urn:
-    """Draws to resample from. `unit` is in multiples of `scale`, which keeps it near 1."""
+class Resampler(Replicator):
+    """N draws to resample from."""
 
-    n: int
     N: int
-    u: Array
-    v: Array
-    count: Array
-    unit: Array
-    scale: float
 
     @classmethod
-    def of(cls, sample: Sample) -> "Urn":
+    def of(cls, sample: Sample) -> "Resampler":
         scale = binary_scale(sample.unit)
         unit = read_only(sample.unit / scale)
-        return cls(sample.n, sample.N, sample.u, sample.v, sample.count, unit, scale)
-
-    @property
-    def edges(self) -> tuple[int, Array, Array, Array]:
-        return self.n, self.u, self.v, self.unit * self.count
-
-    @cached_property
-    def starts(self) -> Array:
-        return row_starts(self.n, self.u)
+        return cls(sample.n, sample.u, sample.v, sample.count, unit, scale, sample.N)
 
     @cached_property
     def count_type(self) -> type:
@@ -60,7 +46,6 @@ class Urn:
         return _list_draws(self.count, self.N)
 
     def resample(self, seed: int, *key: int) -> Array:
-        """A lane array of counts for each edge, fixed by the seed and the key alone."""
         counts = lane_array(len(self.count), self.count_type)
         sequence = np.random.SeedSequence(seed, spawn_key=key)
         if min(_DRAWS_PER_EDGE * len(self.count), 2**31) < self.N:
@@ -71,19 +56,11 @@ class Urn:
             _resample(self._edge_of_draw, rate, sequence.generate_state(1, np.uint64)[0], counts)
         return counts
 
-    def linked(self) -> tuple["Urn", Array]:
-        """The urn without its isolated nodes, and a mask of the nodes that it keeps."""
-        kept = np.zeros(self.n, bool)
-        kept[self.u] = kept[self.v] = True
-        position = np.cumsum(kept, dtype=np.int32) - np.int32(1)
-        u, v = read_only(position[self.u]), read_only(position[self.v])
-        return replace(self, n=int(kept.sum()), u=u, v=v), kept
-
-    def child(self, counts: Array, lane: int) -> "Urn":
-        """One resample as an urn of its own, without the edges that it missed."""
+    def child(self, counts: Array, lane: int) -> "Resampler":
+        """One resample as draws of its own, without the edges that it missed."""
         arrays = _survivors(self.u, self.v, self.unit, counts, lane)
         u, v, count, unit = (read_only(array) for array in arrays)
-        return Urn(self.n, self.N, u, v, count, unit, self.scale)
+        return Resampler(self.n, u, v, count, unit, self.scale, self.N)
 
 
 @compiled

@@ -4,43 +4,33 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .._runtime.checks import confidence_level, generator, one_of, whole_number
+from .._runtime.checks import whole_number
 from .._runtime.threads import Workers
 
+CHEAP_RESAMPLES = 199  # (B + 1) * confidence is whole at 90%, 95% and 99%
+COSTLY_RESAMPLES = 99
 PAPER_RESAMPLES = 50
 PAPER_INNER = 30
 _INNER = 32  # two full batches cost what 30 resamples cost
 _TAIL_RESAMPLES = 3  # at least so many resamples lie beyond the quantile
 
 
+def checked_resamples(n_resamples: Any, n_inner: Any) -> tuple[int | None, int | None]:
+    return (
+        None if n_resamples is None else whole_number("n_resamples", n_resamples, 3),
+        None if n_inner is None else whole_number("n_inner", n_inner, 2),
+    )
+
+
 @dataclass(frozen=True)
-class Plan:
+class EstimateOptions:
     confidence: float
     method: str
     n_resamples: int | None
     n_inner: int | None
     seed: int
     workers: Workers
-
-    @classmethod
-    def checked(
-        cls,
-        confidence: Any,
-        method: Any,
-        n_resamples: Any,
-        n_inner: Any,
-        seed: Any,
-        workers: Workers,
-    ) -> "Plan":
-        one_of("method", method, ("calibrated", "paper"))
-        return cls(
-            confidence_level(confidence),
-            method,
-            None if n_resamples is None else whole_number("n_resamples", n_resamples, 3),
-            None if n_inner is None else whole_number("n_inner", n_inner, 2),
-            int(generator(seed).integers(2**63)),
-            workers,
-        )
+    title: str = ""  # of the progress bar
 
     @property
     def calibrated(self) -> bool:
@@ -50,10 +40,10 @@ class Plan:
     def inner(self) -> int:
         return self.n_inner or (_INNER if self.calibrated else PAPER_INNER)
 
-    def resamples(self, usual: int) -> int:
+    def resamples(self, usual: int, tail: int = _TAIL_RESAMPLES) -> int:
         """How many resamples to take, for a measure that takes `usual` at ordinary confidence."""
         if self.n_resamples is not None:
             return self.n_resamples
         if not self.calibrated:
             return PAPER_RESAMPLES
-        return max(usual, math.ceil(_TAIL_RESAMPLES * (1 - 1e-9) / (1 - self.confidence)) - 1)
+        return max(usual, math.ceil(tail * (1 - 1e-9) / (1 - self.confidence)) - 1)

@@ -6,13 +6,15 @@ for a few more than N hits, and lowered as the total score grows by thinning tho
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._runtime.arrays import Array
-from ..._runtime.jit import compiled
-from ..sample import Sample, collect
+from .._runtime.arrays import Array
+from .._runtime.jit import compiled
+from .sample import Sample, collect
 
 _SLACK = 1.25  # times the wanted hits, before a thinning
 
@@ -96,6 +98,26 @@ class Reservoir:
         self.columns[3] *= total_score / N
         columns, self.columns, self.size = self.columns, [], 0
         return collect(n, *columns)
+
+
+def draw_in_a_pass(
+    collect_by: Callable[[Callable[[int], Reservoir]], Reservoir],
+    n: int,
+    N: int,
+    total_score: float,
+    rng: np.random.Generator,
+) -> Sample:
+    """N draws, when the scores are known to add up to `total_score`."""
+    while True:  # Too few hits is a chance of one in 1e14.
+        reservoir = collect_by(partial(_aimed, total_score, N, int(rng.integers(2**63))))
+        if sample := reservoir.sample(n, N, total_score, rng):
+            return sample
+
+
+def _aimed(total_score: float, N: int, seed: int, part: int) -> Reservoir:
+    reservoir = Reservoir(np.random.default_rng([seed, part]))
+    reservoir.aim(total_score, hits_for(N))
+    return reservoir
 
 
 @compiled

@@ -6,33 +6,48 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.linalg
 
-from .._designs.draws.resampling import Urn
-from .._designs.sample import Sample
-from .._linalg.edges import degrees
-from .._linalg.eigen import smallest_eigenpairs
-from .._linalg.products import block_product
-from .._runtime.arrays import Array, read_only
+from ..._linalg.edges import degrees
+from ..._linalg.eigen import smallest_eigenpairs
+from ..._linalg.products import block_product
+from ..._runtime.arrays import Array, read_only
+from ..design import Spread
+from ..options import COSTLY_RESAMPLES, EstimateOptions
+from ..sample import Sample
+from .resampling import Resampler
 
 _NOISE_SHARE = 0.06  # a quarter of what an eigenvector at the edge of pure noise has
-_BALANCING_ROUNDS = 12
-_BIAS_RESAMPLES = 8
+_BALANCING_ROUNDS = 12  # Each halves the error of a degree, or better.
+_BIAS_RESAMPLES = 8  # A mean needs few, and its standard error is taken off it.
 _BIAS_KEY = 2**32  # far from the numbers of the bootstrap's own batches
 
 
-def _balanced(urn: Urn, target: Array) -> Urn:
-    """The urn with its edges scaled at both ends until its degrees are about `target`."""
+def eigenvalue_spread(sample: Sample, deviation: "Deviation", options: EstimateOptions) -> Spread:
+    findings = []
+    if options.calibrated:
+        deviation = deviation.calibrated(sample, options.seed)
+    elif deviation.in_noise().any():
+        findings = [
+            "Some eigenvalues lie within the sampling noise, which biases them by more than the "
+            'bootstrap sees. Use method="calibrated", or raise N.'
+        ]
+    distribution = deviation.draws.map(deviation, options.resamples(COSTLY_RESAMPLES), options)
+    return Spread(distribution, findings)
+
+
+def _balanced(draws: Resampler, target: Array) -> Resampler:
+    """The draws with their edges scaled at both ends until their degrees are about `target`."""
     for _ in range(_BALANCING_ROUNDS):
-        degree = degrees(*urn.edges)
-        factor = np.sqrt(np.divide(target, degree, out=np.ones(urn.n), where=degree > 0))
-        urn = replace(urn, unit=read_only(urn.unit * factor[urn.u] * factor[urn.v]))
-    return urn
+        degree = degrees(*draws.edges)
+        factor = np.sqrt(np.divide(target, degree, out=np.ones(draws.n), where=degree > 0))
+        draws = replace(draws, unit=read_only(draws.unit * factor[draws.u] * factor[draws.v]))
+    return draws
 
 
 @dataclass(frozen=True)
 class Deviation:
-    """The largest relative deviation of a resample's eigenvalues from those of `urn`."""
+    """The largest relative deviation of a resample's eigenvalues from those of `draws`."""
 
-    urn: Urn
+    draws: Resampler
     values: Array
     vectors: Array
     normalized: bool
@@ -45,16 +60,16 @@ class Deviation:
         The bottom eigenvalues follow the lowest degrees. Sampling has spread those out, so that
         resampling the sample itself lowers them by less than sampling lowered G's.
         """
-        if sample._origin is None:
+        if sample.totals is None:
             return replace(self, noisy=self.values[self.values > 0] > 0)
-        target = sample._origin.degree / self.urn.scale
-        urn = _balanced(self.urn, target)
-        balanced = Deviation(urn, *self._eigenpairs(urn), self.normalized)
+        target = sample.totals.degree / self.draws.scale
+        draws = _balanced(self.draws, target)
+        balanced = Deviation(draws, *self._eigenpairs(draws), self.normalized)
         shortfall = balanced._unseen_bias(target, seed)
         return replace(balanced, noisy=balanced.in_noise(), shortfall=shortfall)
 
-    def _eigenpairs(self, urn: Urn) -> tuple[Array, Array]:
-        return smallest_eigenpairs(*urn.edges, len(self.values), self.normalized, self.vectors)
+    def _eigenpairs(self, draws: Resampler) -> tuple[Array, Array]:
+        return smallest_eigenpairs(*draws.edges, len(self.values), self.normalized, self.vectors)
 
     def _unseen_bias(self, target: Array, seed: int) -> Array:
         """By what share close eigenvalues, repelling each other, lie below those of G.
@@ -62,8 +77,8 @@ class Deviation:
         Noise off the diagonal lowers a balanced graph's eigenvalues, as balanced resamples show.
         A resample's degrees pull the close ones apart, so it repeats only the first-order part.
         """
-        counts, above_zero = self.urn.resample(seed, _BIAS_KEY), self.values > 0
-        resamples = (_balanced(self.urn.child(counts, i), target) for i in range(_BIAS_RESAMPLES))
+        counts, above_zero = self.draws.resample(seed, _BIAS_KEY), self.values > 0
+        resamples = (_balanced(self.draws.child(counts, i), target) for i in range(_BIAS_RESAMPLES))
         values = self.values[above_zero]
         drops = 1 - np.array([self._eigenpairs(each)[0][above_zero] for each in resamples]) / values
         noise, distance = self._noise_and_distance()
@@ -71,9 +86,9 @@ class Deviation:
         doubt = drops.std(axis=0) / math.sqrt(_BIAS_RESAMPLES)
         return np.maximum(drops.mean(axis=0) - doubt - first_order, 0)
 
-    def _mass(self, urn: Urn) -> Array:
-        degree = degrees(*urn.edges)
-        return np.where(degree > 0, degree, 1) if self.normalized else np.ones(urn.n)
+    def _mass(self, draws: Resampler) -> Array:
+        degree = degrees(*draws.edges)
+        return np.where(degree > 0, degree, 1) if self.normalized else np.ones(draws.n)
 
     def in_noise(self) -> Array:
         """Whether each eigenvector above 0 owes much to the noise in the edges around it."""
@@ -87,21 +102,21 @@ class Deviation:
         To first order, noise / distance lowers the eigenvalue, and noise / distance**2 of the
         eigenvector is noise.
         """
-        urn, values, mass = self.urn, self.values[self.values > 0], self._mass(self.urn)
-        diagonal = degrees(*urn.edges) / mass
-        variance = urn.unit**2 * urn.count / mass[urn.u] / mass[urn.v]
-        around = degrees(urn.n, urn.u, urn.v, variance)
-        beyond = np.bincount(urn.u, variance * diagonal[urn.v], urn.n)
-        beyond += np.bincount(urn.v, variance * diagonal[urn.u], urn.n)
+        draws, values, mass = self.draws, self.values[self.values > 0], self._mass(self.draws)
+        diagonal = degrees(*draws.edges) / mass
+        variance = draws.unit**2 * draws.count / mass[draws.u] / mass[draws.v]
+        around = degrees(draws.n, draws.u, draws.v, variance)
+        beyond = np.bincount(draws.u, variance * diagonal[draws.v], draws.n)
+        beyond += np.bincount(draws.v, variance * diagonal[draws.u], draws.n)
         squares = self.vectors[:, : len(values)] ** 2
         noise = np.maximum(around @ squares, 1e-300)
         distance = np.maximum(beyond @ squares / noise - values, 0)
         return noise, distance
 
     def __call__(self, counts: Array, lanes: int) -> Array:
-        return np.array([self._of(self.urn.child(counts, lane)) for lane in range(lanes)])
+        return np.array([self._of(self.draws.child(counts, lane)) for lane in range(lanes)])
 
-    def _of(self, resample: Urn) -> float:
+    def _of(self, resample: Resampler) -> float:
         above_zero = self.values > 0
         values, vectors = self._eigenpairs(resample)
         values = values[above_zero]
@@ -110,8 +125,8 @@ class Deviation:
             return deviation
         # What the resample's eigenvectors gain by fitting its noise bounds the bias from above.
         # They fit two rounds of noise, of which this round has half the variance.
-        v, w = self.urn.edges[2:]
+        v, w = self.draws.edges[2:]
         x = vectors[:, : len(values)] / np.sqrt(self._mass(resample))[:, None]
-        gram = x.T @ (x * self._mass(self.urn)[:, None])
-        ritz = scipy.linalg.eigvalsh(x.T @ block_product(self.urn.starts, v, w, x), gram)
+        gram = x.T @ (x * self._mass(self.draws)[:, None])
+        ritz = scipy.linalg.eigvalsh(x.T @ block_product(self.draws.starts, v, w, x), gram)
         return max(deviation, math.sqrt(2) * (1 - values / ritz)[self.noisy].max())
