@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg
-from common import run_sections, shared_graph, smooth_signal
+from common import run_sections, smooth_signal
+from graphs import load
 
 import nx_sparsify_err as se
 from nx_sparsify_err._designs.draws.resampling import Resampler
@@ -21,7 +22,7 @@ REPLICATES, TAU = 16, 0.01
 
 
 def batch(args: Namespace, name: str, scheme: str) -> tuple[Resampler, np.ndarray]:
-    H = se.sparsify(shared_graph(args.shared, name), scheme, fraction=0.1, errors=(), seed=0)
+    H = se.sparsify(load(name, args.data), scheme, fraction=0.1, errors=(), seed=0)
     urn = Resampler.of(H.sample)
     return urn, urn.resample(0, 0)
 
@@ -38,7 +39,7 @@ def replicates(args: Namespace) -> Iterator[list[Any]]:
     yield ["job", "graph", f"largest error in {REPLICATES} replicates"]
     for name in ("m14", "dimacs"):
         urn, counts = batch(args, name, "ew")
-        L, y = dense(urn, urn.count), smooth_signal(shared_graph(args.shared, name))
+        L, y = dense(urn, urn.count), smooth_signal(load(name, args.data))
 
         def fit(matrix: np.ndarray, y: np.ndarray = y, scale: float = urn.scale) -> np.ndarray:
             return np.linalg.solve(np.eye(len(y)) + TAU * scale * matrix, y)
@@ -67,7 +68,7 @@ def replicates(args: Namespace) -> Iterator[list[Any]]:
 def projections(args: Namespace) -> Iterator[list[Any]]:
     yield ["graph", "projections k", "relative error (RMS)", "sqrt(2 / k)"]
     for name in ("migration", "commuting"):
-        graph = shared_graph(args.shared, name)
+        graph = load(name, args.data)
         exact = resistances(contents_of(graph), None, Workers.checked())
         for k in (12, 48, 192):
             estimate = resistances(contents_of(graph), k, Workers.checked())

@@ -57,4 +57,4 @@ def functions(args: Namespace) -> Iterator[list[Any]]:
 
 
 if __name__ == "__main__":
-    run_sections(__doc__, {"functions": functions}, needs_shared=False)
+    run_sections(__doc__, {"functions": functions}, reads_graphs=False)

@@ -1,53 +1,31 @@
 """What the benchmarks and the validation study share."""
 
 import argparse
-import importlib
 import multiprocessing
-import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 import scipy.linalg
-import scipy.sparse as sp
 
 import nx_sparsify_err as se
 
 RESULTS = Path(__file__).parent / "results"
 
 
-def parser(description: str | None, *, needs_shared: bool = True) -> argparse.ArgumentParser:
+def parser(description: str | None, *, reads_graphs: bool = True) -> argparse.ArgumentParser:
     arguments = argparse.ArgumentParser(description=description)
-    if needs_shared:
+    if reads_graphs:
         arguments.add_argument(
-            "--shared",
+            "--data",
             type=Path,
-            required=True,
-            help="a folder with reference/paper.py, reference/graphs.py and data/",
+            help="a folder of the real graphs that graphs.py lists; without it they are left out",
         )
     return arguments
-
-
-def reference(shared: Path, module: str) -> ModuleType:
-    sys.dont_write_bytecode = True
-    if (folder := str(shared / "reference")) not in sys.path:
-        sys.path.insert(0, folder)
-    return importlib.import_module(module)
-
-
-def from_arrays(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> se.MatrixGraph:
-    return se.as_graph(sp.csr_array((w, (u, v)), shape=(n, n)), symmetrize="sum")
-
-
-@cache
-def shared_graph(shared: Path, name: str) -> se.MatrixGraph:
-    return from_arrays(*getattr(reference(shared, "graphs"), name)())
 
 
 def random_halves(n: int, count: int = 2000) -> np.ndarray:
@@ -65,23 +43,6 @@ def smooth_signal(graph: se.MatrixGraph) -> np.ndarray:
     vectors = scipy.linalg.eigh(graph.laplacian().toarray(), subset_by_index=(0, 19))[1]
     signal = (vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), range(20)])).mean(axis=1)
     return signal + signal.std() * np.random.default_rng(3).standard_normal(len(signal))
-
-
-def mycielski_chunks(order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The edges of a Mycielskian graph, in chunks of about 200,000."""
-    if order == 2:
-        yield np.array([0]), np.array([1])
-        return
-    n = 3 * 2 ** (order - 3) - 1  # the nodes of the graph one order down
-
-    def doubled() -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for u, v in mycielski_chunks(order - 1):
-            yield from ((u, v), (u, v + n), (v, u + n))
-        yield np.arange(n, 2 * n), np.full(n, 2 * n)
-
-    yield from (
-        doubled() if order > 12 else [tuple(map(np.concatenate, zip(*doubled(), strict=True)))]
-    )
 
 
 def seconds(job: Callable[[], Any]) -> float:

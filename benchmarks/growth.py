@@ -12,16 +12,14 @@ import networkx as nx
 import numpy as np
 from common import (
     duration,
-    from_arrays,
     isolated,
     median_seconds,
-    mycielski_chunks,
     peak_gigabytes,
     random_halves,
     run_sections,
     seconds,
-    shared_graph,
 )
+from graphs import from_edges, load, mycielski_chunks
 
 import nx_sparsify_err as se
 from nx_sparsify_err._graph.matrix_graph import contents_of
@@ -45,7 +43,7 @@ def estimate(H: se.SparsifiedGraph, measure: Any, resamples: int = 50) -> Any:
 
 
 def draws(args: Namespace) -> Rows:
-    graph = shared_graph(args.shared, "dimacs")
+    graph = load("dimacs", args.data)
     samples = [se.sparsify(graph, "ew", N, errors=(), seed=0) for N in (36_000, 360_000)]
     yield ["DIMACS", "N = 36,000", "N = 360,000", "ratio"]
     for name, measure in measures(len(graph)).items():
@@ -62,7 +60,7 @@ def traced_megabytes(job: Callable[[], Any]) -> str:
 
 
 def memory(args: Namespace) -> Rows:
-    H = se.sparsify(shared_graph(args.shared, "dimacs"), "ew", 60_000, errors=(), seed=0)
+    H = se.sparsify(load("dimacs", args.data), "ew", 60_000, errors=(), seed=0)
     chosen = measures(len(H)) | {"20,000 random cuts": se.Cuts(random_halves(len(H), 20_000))}
     yield ["DIMACS, N = 60,000", "peak MB, 64 resamples", "256 resamples"]
     for name, measure in chosen.items():
@@ -74,7 +72,7 @@ def _mycielskian16() -> list[list[str]]:
     u, v = (
         np.concatenate(ends, dtype=np.int32) for ends in zip(*mycielski_chunks(16), strict=True)
     )
-    graph, kept = from_arrays(49_151, u, v, np.ones(len(u))), []
+    graph, kept = from_edges(49_151, u, v, np.ones(len(u))), []
     del u, v
     jobs = {'"aer"': lambda: kept.append(se.sparsify(graph, "aer", errors=(), seed=0))}
     for name, measure in measures(len(graph)).items():

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from common import duration, isolated, median_seconds, mycielski_chunks, run_sections, seconds
+from common import duration, isolated, median_seconds, run_sections, seconds
+from graphs import mycielski_chunks
 from pyarrow import csv
 
 import nx_sparsify_err as se
@@ -103,4 +104,4 @@ def clustering(args: Namespace) -> Rows:
 
 if __name__ == "__main__":
     sections = (mycielskian18, mycielskian20, kernel, clustering)
-    run_sections(__doc__, {f.__name__: f for f in sections}, needs_shared=False)
+    run_sections(__doc__, {f.__name__: f for f in sections}, reads_graphs=False)

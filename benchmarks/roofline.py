@@ -7,8 +7,10 @@ from typing import Any
 
 import numba
 import numpy as np
-from common import median_seconds, random_halves, run_sections, shared_graph
+from common import median_seconds, random_halves, run_sections,
 from threadpoolctl import threadpool_limits
+from graphs import load, from_edges, mycielski_chunks
+import paper
 
 import nx_sparsify_err as se
 from nx_sparsify_err._designs.draws.resampling import Resampler
@@ -28,7 +30,7 @@ def add_in_order(x: np.ndarray, out: np.ndarray, repeats: int) -> None:
 
 
 def loops(args: Namespace) -> Iterator[list[Any]]:
-    H = se.sparsify(shared_graph(args.shared, "dimacs"), "ew", fraction=0.1, errors=(), seed=0)
+    H = se.sparsify(load("dimacs", args.data), "ew", fraction=0.1, errors=(), seed=0)
     urn = Resampler.of(H.sample)
     n, m, counts = urn.n, len(urn.u), urn.resample(0, 0)
     x, out, weights = (lane_array(rows, np.float32) for rows in (n, n, m))

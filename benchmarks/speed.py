@@ -7,18 +7,18 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+import paper
 import scipy.io
 from common import (
     duration,
     median_seconds,
     random_halves,
-    reference,
     run_sections,
     seconds,
-    shared_graph,
     small_sets,
     smooth_signal,
 )
+from graphs import load
 
 import nx_sparsify_err as se
 from nx_sparsify_err._graph.matrix_graph import contents_of
@@ -47,15 +47,15 @@ def race(ours: Callable[[], Any], baseline: Callable[..., Any]) -> tuple[float, 
 
 
 def sampled(args: Namespace, name: str, scheme: str) -> tuple[se.SparsifiedGraph, Any]:
-    H = se.sparsify(shared_graph(args.shared, name), scheme, fraction=0.1, errors=(), seed=0)
+    H = se.sparsify(load(name, args.data), scheme, fraction=0.1, errors=(), seed=0)
     s = H.sample
-    return H, reference(args.shared, "paper").Sample(s.n, s.u, s.v, s.unit, s.count)
+    return H, paper.Sample(s.n, s.u, s.v, s.unit, s.count)
 
 
 def measures(name: str, args: Namespace) -> Rows:
-    paper, rng = reference(args.shared, "paper"), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     H, sample = sampled(args, name, "ew")
-    y = smooth_signal(shared_graph(args.shared, name))
+    y = smooth_signal(load(name, args.data))
     yield HEADER
     for job, measure, psi in [
         ("Frobenius", "frobenius", paper.frobenius),
@@ -73,7 +73,7 @@ def measures(name: str, args: Namespace) -> Rows:
 
 
 def eigenvalues(args: Namespace) -> Rows:
-    paper, rng = reference(args.shared, "paper"), np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     yield HEADER
     for name in ("mixture", "beans"):
         H, sample = sampled(args, name, "er")
@@ -89,8 +89,8 @@ def afresh(graph: se.MatrixGraph, projections: int | None) -> np.ndarray:
 def exact_resistances(args: Namespace) -> Rows:
     yield HEADER
     for name in ("m14", "dimacs"):
-        graph = shared_graph(args.shared, name)
-        baseline = partial(reference(args.shared, "paper").resistances, *contents_of(graph).edges)
+        graph = load(name, args.data)
+        baseline = partial(paper.resistances, *contents_of(graph).edges)
         times = median_seconds(partial(afresh, graph, None), baseline, rounds=3)
         yield row("exact resistances", name, *times)
 
@@ -98,7 +98,7 @@ def exact_resistances(args: Namespace) -> Rows:
 def approximate_resistances(args: Namespace) -> Rows:
     import networkit as nk
 
-    graph = se.as_graph(scipy.io.mmread(args.shared / "data" / "howard90.mtx.gz", spmatrix=False))
+    graph = se.as_graph(scipy.io.mmread(args.data / "howard90.mtx.gz", spmatrix=False))
     n, u, v, _ = contents_of(graph).edges
     G = nk.Graph(n, edgesIndexed=True)
     for a, b in zip(u.tolist(), v.tolist(), strict=True):
@@ -117,7 +117,7 @@ def approximate_resistances(args: Namespace) -> Rows:
 
 
 def whole_call(args: Namespace) -> Rows:
-    n, u, v, _ = contents_of(shared_graph(args.shared, "dimacs")).edges
+    n, u, v, _ = contents_of(load("dimacs", args.data)).edges
     G = nx.empty_graph(n)
     G.add_edges_from(zip(u.tolist(), v.tolist(), strict=True))
     ours = partial(se.sparsify, G, "ew", fraction=0.1)

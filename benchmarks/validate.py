@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from common import RESULTS, parser
+from graphs import available
 from threadpoolctl import threadpool_limits
 from validation_cells import Cell, cells, record
 
@@ -21,7 +22,7 @@ def load(folder: Path, cell: Cell) -> list[dict]:
     return [json.loads(line) for line in lines]
 
 
-def run(shared: Path, folder: Path, cell: Cell) -> str:
+def run(data: Path | None, folder: Path, cell: Cell) -> str:
     warnings.simplefilter("ignore")
     done = load(folder, cell)
     path = folder / f"{cell.key}.jsonl"
@@ -31,7 +32,7 @@ def run(shared: Path, folder: Path, cell: Cell) -> str:
     with threadpool_limits(1), path.open("a") as file:
         for sample in range(len(done), cell.samples):
             rng = np.random.default_rng([zlib.crc32(cell.key.encode()), sample])
-            print(json.dumps(record(shared, cell, rng)), file=file, flush=True)
+            print(json.dumps(record(data, cell, rng)), file=file, flush=True)
     return cell.key
 
 
@@ -43,8 +44,9 @@ def main() -> None:
     args = arguments.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)
     chosen = dict.fromkeys(c for only in args.only for c in cells() if fnmatch(c.key, only))
+    possible = [cell for cell in chosen if available(args.data, cell.graph)]
     with ProcessPoolExecutor(args.processes) as pool:
-        for key in pool.map(partial(run, args.shared, args.out), chosen):
+        for key in pool.map(partial(run, args.data, args.out), possible):
             print(key, flush=True)
 
 

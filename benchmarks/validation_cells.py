@@ -8,7 +8,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from common import random_halves, shared_graph, small_sets, smooth_signal
+from common import random_halves, small_sets, smooth_signal
+from graphs import load
 
 import nx_sparsify_err as se
 
@@ -87,13 +88,13 @@ def cells() -> Iterator[Cell]:
 
 
 @cache
-def graph_of(shared: Path, name: str) -> se.MatrixGraph:
-    return se.as_graph(SYNTHETIC[name]()) if name in SYNTHETIC else shared_graph(shared, name)
+def graph_of(data: Path | None, name: str) -> se.MatrixGraph:
+    return se.as_graph(SYNTHETIC[name]()) if name in SYNTHETIC else load(name, data)
 
 
 @cache
-def measure_of(shared: Path, name: str, task: str) -> Any:
-    graph = graph_of(shared, name)
+def measure_of(data: Path | None, name: str, task: str) -> Any:
+    graph = graph_of(data, name)
     n = len(graph)
     match task:
         case "cuts":
@@ -121,8 +122,8 @@ def measure_of(shared: Path, name: str, task: str) -> Any:
 _exact_values: dict[tuple[str, str], np.ndarray] = {}
 
 
-def record(shared: Path, cell: Cell, rng: np.random.Generator) -> dict[str, Any]:
-    graph, measure = graph_of(shared, cell.graph), measure_of(shared, cell.graph, cell.task)
+def record(data: Path | None, cell: Cell, rng: np.random.Generator) -> dict[str, Any]:
+    graph, measure = graph_of(data, cell.graph), measure_of(data, cell.graph, cell.task)
     scheme = se.AER(1.0) if (cell.group, cell.scheme) == ("table2", "aer") else cell.scheme
     draw = partial(se.sparsify, graph, scheme, seed=rng, n_jobs=1)
     if cell.group == "tolerance":

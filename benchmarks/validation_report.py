@@ -198,7 +198,7 @@ class Report:
 
 
 def main() -> None:
-    arguments = parser(__doc__, needs_shared=False)
+    arguments = parser(__doc__, reads_graphs=False)
     arguments.add_argument("--out", type=Path, default=RESULTS / "validation")
     report = Report(arguments.parse_args().out)
     sections = {
