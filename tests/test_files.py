@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from oracles import inner, weights_of
 
 import nx_sparsify_err as se
-from nx_sparsify_err._files import edge_list
+from nx_sparsify_err._files import edge_list, text
 from nx_sparsify_err._files.write import write_graph_file
 
 CLEAN = "source,target,weight\nZoë,007,1.5\n007,NA,2\nNA,Zoë,0.25\n"
@@ -165,6 +165,9 @@ def test_the_reader_tells_what_it_decided(read):
         ("0 5\n5 0\n", {"format": "matrix"}, {(0, 1): 5}),
         ("0,1,0,0\n1,0,1,0\n0,1,0,0\n0,0,0,0", {"format": "matrix"}, {(0, 1): 1, (1, 2): 1}),
         (",0,1,2\n0,1,2,5\n1,2,3,3\n2,2,3,3\n3,2,3,1\n", {}, PATH),
+        ("id,a,b\n1,5,6\n2,6,7\n", {}, {(5, 6): 1, (6, 7): 1}),
+        ("1 2 1247652139\n2 3 1247652140\n", {}, {(1, 2): 1, (2, 3): 1}),
+        ("1,2.0\n2,3.0\n", {}, {(1, 2): 1, (2, 3): 1}),
         ("7,1\n007,1\n", {}, {("7", "1"): 1, ("007", "1"): 1}),
         ("7,1\n+7,1\n", {}, {("7", "1"): 1, ("+7", "1"): 1}),
         ('"Smith, J",b,2\nb,c,1\n', {}, {("Smith, J", "b"): 2, "bc": 1}),
@@ -189,11 +192,9 @@ MATRIX_MARKET = "%%MatrixMarket matrix coordinate real general\n"
         ("a,b,1\nb,c,1\nc,d,1,5\n", "line 3.*delimiter="),
         ("a,b,1\nb,c,1\n,d,1\n", "line 3.*empty"),
         (",x,y,z\na,0,1,2\nb,1,0,3\nc,2,3,0\n", "line 2.*heads no column"),
-        ("id,a,b\n1,5,6\n2,6,7\n", "line 1.*number the rows.*source="),
         ("from to\n" + "".join(f"{i} 5 6\n" for i in range(1, 12)), "number the rows"),
         ("from,to\n1,2\nfrom,to\n2,3\n", "line 3.*header repeats"),
         ("1 2 3 4\n2 3 4 5\n", "line 1.*weight="),
-        ("1 2 1247652139\n2 3 1247652140\n", "timestamps.*weight=False"),
         ("1\t2\t5,000\n", "decimal="),
         ("a,b,1\n#tag,b,1\n", "line 2.*comments="),
         ("# Nodes: 3 Edges: 3\n1\t2\n2\t3\n", "truncated"),
@@ -216,7 +217,7 @@ def test_what_is_broken_or_ambiguous_is_named(read, content, message):
 
 
 def test_a_late_surprise_applies_to_the_whole_file(read, monkeypatch):
-    monkeypatch.setattr(edge_list, "BLOCK_BYTES", 64)
+    monkeypatch.setattr(text, "BLOCK_BYTES", 64)
     rows = "".join(f"{i},{i + 1}\n" for i in range(1500))
     graph = read((rows + "é,0\n").encode("cp1252"))
     assert (graph.labels[0], graph.labels[-1], len(graph)) == ("0", "é", 1502)
@@ -241,7 +242,7 @@ def test_the_ends_may_be_a_frames_index():
 
 def test_one_node_under_two_spellings_is_pointed_out(read):
     with pytest.warns(UserWarning, match=r"'2' and '2\.0'"):
-        read("1,2.0\n2,3.0\n")
+        read("a,2\n2.0,a\n")
     with pytest.warns(UserWarning, match="'2' and 2"):
         se.as_graph(pd.DataFrame({"source": [1, 2], "target": ["2", "3"]}))
 

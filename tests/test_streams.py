@@ -25,7 +25,7 @@ from oracles import (
 from scipy.spatial.distance import cdist
 
 import nx_sparsify_err as se
-from nx_sparsify_err._files import edge_list
+from nx_sparsify_err._files import text
 from nx_sparsify_err._streams import disk_merge, kernel, repeats
 
 POINTS = np.random.default_rng(0).random((40, 3))
@@ -120,7 +120,7 @@ def test_intervals_cover(source, scheme):
 def test_a_streamed_file_means_what_it_means_whole(
     tmp_path, monkeypatch, watched, rows, symmetrize, mirrored, label
 ):
-    monkeypatch.setattr(edge_list, "BLOCK_BYTES", 32)
+    monkeypatch.setattr(text, "BLOCK_BYTES", 32)
     monkeypatch.setattr(disk_merge, "BUCKET_ROWS", 8)
     monkeypatch.setattr(repeats, "WATCHED_ROWS", watched)
     rows = rows + [(b, a, w) for a, b, w in rows] * mirrored

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from .._designs.stream_source import StreamSource
+from .._files.compression import COMPRESSED_SUFFIXES
 from .._files.detect import detect_format
-from .._files.opening import COMPRESSED_SUFFIXES
 from .._files.parts import expand, is_path
 from .._files.read import read_files
+from .._files.text import TextFile
 from .._graph.convert import comes_from, converter_for
 from .._graph.read_options import ReadOptions
 from .._graph.weighted_graph import WeightedGraph
@@ -40,7 +41,7 @@ def should_stream(paths: list[Path], options: ReadOptions, scheme: Scheme) -> bo
     )
     if size <= STREAM_BYTES or scheme == "er" or isinstance(scheme, Mapping):
         return False
-    return detect_format(paths[0], options) in ("edgelist", "parquet")
+    return detect_format(TextFile(paths[0], options.encoding), options) in ("edgelist", "parquet")
 
 
 def passes_over(

@@ -22,6 +22,8 @@ READER_OPTIONS = (
     "encoding",
     "labels",
     "max_nodes",
+    "bipartite",
+    "select",
 )
 _EXAMPLES = """examples:
   nx-sparsify demo
@@ -42,6 +44,8 @@ def as_flags(message: str) -> str:
         "weight=False": "--unweighted",
         "header=True": "--header",
         "header=False": "--no-header",
+        "bipartite=True": "--bipartite",
+        "bipartite=False": "--no-bipartite",
         'comments=""': "--comments ''",
     }
     for keyword, flag in special.items():
@@ -170,7 +174,13 @@ def _add_reading(group: Any) -> None:
     )
     group.add_argument("--comments", metavar="CHARS", help="what begins a comment (default: #%%)")
     group.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
-    group.add_argument("--labels", choices=("text",), help="do not turn labels into integers")
+    group.add_argument(
+        "--labels", choices=("text", "merged"), help="keep as written, or merge 2 with 2.0"
+    )
+    group.add_argument(
+        "--bipartite", action=argparse.BooleanOptionalAction, help="the ends are two kinds of node"
+    )
+    group.add_argument("--select", metavar="NAME", help="one of several sheets or networks")
     group.add_argument(
         "--max-nodes", type=number, metavar="COUNT", help="the most that a header may declare"
     )
@@ -182,8 +192,8 @@ def _add_output(group: Any, is_demo: bool) -> None:
         "--output",
         type=Path,
         metavar="FILE",
-        help="write the graph: .csv, .tsv, .txt, .mtx, .graphml or .parquet, or .nxs to keep the "
-        "sample and its estimates",
+        help="write the graph: .csv, .tsv, .txt, .mtx, .graphml, .gexf or .parquet, or .nxs to "
+        "keep the sample and its estimates",
     )
     group.add_argument("--json", action="store_true", help="print JSON in place of the table")
     group.add_argument(

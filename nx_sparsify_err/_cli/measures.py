@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._files.cells import guess_decimal, is_number, number, split_rows
-from .._files.opening import whole_text
+from .._files.text import TextFile
 from .._graph.nodes import Nodes
 from .._graph.read_options import fault
 from .._measures.cuts import Cuts
@@ -69,7 +69,7 @@ def measures_from_files(args: argparse.Namespace, nodes: Callable[[], Nodes]) ->
 
 def _rows(path: Path, known: dict[str, Hashable]) -> tuple[list[tuple[int, list[str]]], str]:
     """Split by the delimiter under which the most rows begin with a node."""
-    lines = whole_text(path, None)[0].split("\n")
+    lines = TextFile(path).whole().split("\n")
     splits = [
         (
             [

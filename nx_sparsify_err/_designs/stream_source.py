@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._graph.assemble import from_undirected
+from .._graph.edge_rows import Block
 from .._graph.nodes import Nodes
 from .._graph.pairs import joined
-from .._graph.rows import Block
 from .._graph.weighted_graph import WeightedGraph
 from .._linalg.edges import count_components
 from .._linalg.errors import ConvergenceError

@@ -1,15 +1,24 @@
 """Splitting lines of text into cells, and reading numbers and labels from them."""
 
+import ast
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
 
-from .._graph.read_options import WHITESPACE
+from .._graph.read_options import WHITESPACE, ReadOptions
+from .._graph.spellings import INTEGER
 
-INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 OWN_HEADER = ["source", "target", "weight"]
-_NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.I)
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\{.*\})\s*$|([^ \t]+)')
+MISSING = frozenset(("", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"))
+_NUMBER = re.compile(r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]++)(e[+-]?[0-9]++)?|inf|infinity)", re.I)
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}([.,' \xa0\u202f])[0-9]{3}(\1[0-9]{3})*(?!\1)([.,][0-9]+)?"
+)
+# Quoted, a tuple as Python prints it, or bare.
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?=\s|$)|(\([^(),]*+,[^()]*+\))(?=\s|$)|([^ \t]+)')
+_DICT = re.compile(r"""(?<=[\s,;|])\{(?=\s*['"}]|\d+:)""")  # as NetworkX ends a row
 _MISREAD = re.compile(r"[-=+@#%'.\d\s]|.*\s\Z|\Z|(true|false)\Z", re.DOTALL | re.I)
 
 
@@ -19,14 +28,18 @@ def split_rows(
     """Each row that is not blank: its line from 0, its cells, and whether it is a comment."""
     numbered = enumerate(lines)
     for number, line in numbered:
-        text = line.strip()
+        text, attributes = line.strip(), ""
         comment = bool(text) and text[0] in comments
+        if text[-1:] == "}" and (brace := _DICT.search(line)):
+            line, attributes = line[: brace.start()], line[brace.start() :]
         if delimiter == WHITESPACE:
-            cells = text.split() if '"' not in text and "{" not in text else _words(text)
-        elif '"' not in text or comment:
+            cells = _words(line.strip()) + [""] * bool(attributes)
+        elif '"' not in line or comment:
             cells = line.split(delimiter)
         else:
             cells = _quoted(line, (more for _, more in numbered), delimiter)
+        if attributes:
+            cells[-1] += attributes
         cells = [cell if cell[:1] == "'" else cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
@@ -35,6 +48,8 @@ def split_rows(
 
 
 def _words(text: str) -> list[str]:
+    if '"' not in text and "(" not in text:
+        return text.split()
     return [a.replace('""', '"') or b or c for a, b, c in _WORD.findall(text)]
 
 
@@ -43,6 +58,7 @@ def _quoted(line: str, following: Iterator[str], delimiter: str) -> list[str]:
         yield line + "\n"
         for more in following:
             yield more + "\n"
+        raise csv.Error
 
     try:
         return next(csv.reader(continued(), delimiter=delimiter, skipinitialspace=True))
@@ -50,7 +66,10 @@ def _quoted(line: str, following: Iterator[str], delimiter: str) -> list[str]:
         return [line]
 
 
-def number(cell: str, decimal: str) -> float | None:
+def number(cell: str, decimal: str, grouped: bool = False) -> float | None:
+    """Thousands marks are safe to drop only where the user has named the decimal mark."""
+    if grouped and (groups := _GROUPED.fullmatch(cell)) and groups[1] != decimal:
+        cell = cell.replace(groups[1], "")
     if decimal == ",":
         cell = "" if "." in cell else cell.replace(",", ".")
     return float(cell) if _NUMBER.fullmatch(cell) else None
@@ -58,7 +77,15 @@ def number(cell: str, decimal: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """In any convention of decimal and thousands marks."""
-    return _NUMBER.fullmatch(re.sub(r"(?<=\d)[.,' \xa0\u202f](?=\d)", "", cell)) is not None
+    return bool(_NUMBER.fullmatch(cell.replace(",", ".")) or _GROUPED.fullmatch(cell))
+
+
+def value_of(cell: str, decimal: str = ".") -> Any:
+    """A cell as an attribute: a number if it is one, unless leading zeros make it a code."""
+    if INTEGER.fullmatch(cell):
+        return int(cell)
+    value = None if re.match(r"0[0-9]|[0-9]+\Z", cell) else number(cell, decimal)
+    return cell if value is None else value
 
 
 def guess_decimal(cells: list[str], delimiter: str) -> str:
@@ -70,16 +97,48 @@ def guess_decimal(cells: list[str], delimiter: str) -> str:
     if commas and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for cell in commas):
         raise ValueError(
             f'{commas[0]!r} may have a decimal comma or a thousands mark. Pass decimal="," for '
-            "the first, or remove the marks."
+            'the first, or decimal="." for the second.'
         )
     return "," if commas and not points else "."
 
 
-def typed_labels(cells: list[str], keep_text: bool) -> list[str] | list[int]:
+def thousands_doubts(cells: list[str], delimiter: str) -> list[str]:
+    """A program that writes three decimals writes them for 2 as well, and writes 0.5 sometimes."""
+    marks = ".," if delimiter == ";" else "."
+    marked = [cell for cell in cells if re.search(f"[{marks}]", cell)]
+    bare = [cell for cell in cells if cell.isdecimal() and cell != "0"]
+    if not (marked and bare) or max(map(len, bare)) > 3:
+        return []
+    if not all(re.fullmatch(rf"[1-9]\d{{0,2}}[{marks}]\d{{3}}", cell) for cell in marked):
+        return []
+    mark = marked[0][-4]
+    return [
+        f"{marked[0]!r} was read with a decimal mark. If that marks thousands pass "
+        f'decimal="{".,".replace(mark, "")}", and if not decimal="{mark}".'
+    ]
+
+
+def attributes_in(cell: str) -> dict[Any, Any]:
+    """From a dict as Python or JSON prints it. A value that is no literal stays as its text."""
+    try:
+        tree: Any = ast.parse(cell, mode="eval").body
+        return {_literal(k): _literal(v) for k, v in zip(tree.keys, tree.values, strict=True)}
+    except (ValueError, SyntaxError, AttributeError, TypeError, RecursionError, MemoryError):
+        raise ValueError(f"{cell[:60]!r} is not a dict of attributes.") from None
+
+
+def _literal(node: Any) -> Any:
+    if isinstance(node, ast.Call) and ast.unparse(node.func).startswith("np.") and node.args:
+        node = node.args[0]  # np.float64(2.0)
+    with suppress(ValueError):
+        return ast.literal_eval(node)
+    return ast.unparse(node)
+
+
+def typed_labels(cells: list[str], options: ReadOptions) -> list[Any]:
     """Integers if every label is one as Python writes it, so that "007" stays as it is."""
-    if keep_text or not all(map(INTEGER.fullmatch, cells)):
-        return cells
-    return [int(cell) for cell in cells]
+    whole = options.labels != "text" and all(map(INTEGER.fullmatch, cells))
+    return list(map(int, cells)) if whole else cells
 
 
 def guarded(label: str) -> str:

@@ -1,61 +1,91 @@
 """Telling a file's format from its contents, and from its name where those do not show it."""
 
 import re
-import zipfile
-from pathlib import Path
 
 from .._graph.read_options import ReadOptions, fault
-from .layout import Head
-from .opening import format_suffix, head_lines
+from .compression import ZIP_MAGIC, format_suffix, zip_members
+from .layout import ADJACENCY_LIST
+from .matrix_table import holds_matrix
+from .text import TextFile
 
 SAVED_MANIFEST = "sparsified.json"
 _SUFFIXES = {
-    ".mtx": "mtx",
-    ".parquet": "parquet",
-    ".npz": "npz",
-    ".clq": "dimacs",
-    ".col": "dimacs",
-    ".dimacs": "dimacs",
-    ".metis": "metis",
-    ".graph": "metis",
-    ".graphml": "graphml",
-    ".gml": "gml",
+    **{f".{name}": name for name in ("parquet", "npz", "dimacs", "metis", "graphml", "gml")},
+    **{f".{name}": name for name in ("gexf", "sif")},
+    **{".clq": "dimacs", ".col": "dimacs", ".graph": "metis"},
 }
 _SIGNATURES = {
     "mtx": r"\A\s*%+\s*MatrixMarket",
+    "gexf": r"\A\s*<(?s:.*?)(?<=<)gexf",
     "graphml": r"\A\s*<(?s:.*?)graphml",
-    "pajek": r"^\s*\*vertices\s+\d",
-    "dimacs": r"\A(\s*c(\s.*)?\n)*+\s*p\s+[a-z]+\s+\d+\s+\d+\s*$",
-    "gml": r"^\s*graph\s*\[",
+    "pajek": r"^[ \t]*\*vertices\s+\d",
+    "dimacs": r"\A(\s*+c([ \t].*)?\n)*+\s*p\s+[a-z]+\s+\d+\s+\d+\s*$",
+    "gml": r"^[ \t]*graph\s*\[",
+    "json": r'\A\s*(\{\s*"|\[\s*[{\[])',
 }
+_AS_CSV = "Export its edges as CSV or GraphML."
+_BY_IGRAPH = "Read it with igraph, and pass that graph."
+_DL_HEADING = rb"\s*dl[\s,]+(n[rcm]?\s*[=\s]\s*\d+\W+[a-z]|n[rc]?\s*=|format)"
+# Formats that are not read: their names, suffixes, first bytes, and what to do.
+_OTHERS = [
+    ("DOT", ".dot .gv", rb"(\s*+(//|#).*)*+\s*(strict\s+)?(di)?graph\b[^\n{,]*\s*\{", _AS_CSV),
+    ("UCINET DL", ".dl .##h", _DL_HEADING, _BY_IGRAPH),
+    ("GDF", ".gdf", rb"\s*(node|edge)def>", "Open it in Gephi, and export GEXF or CSV."),
+    ("VNA", ".vna", rb"\s*\*(node|tie) (data|properties)", _AS_CSV),
+    ("LGL", ".lgl", None, _BY_IGRAPH),
+    ("TGF", ".tgf", None, "Pass skip_rows= to reach the edges, with format=\"edgelist\"."),
+    ("LEDA", ".gw .leda", rb"(#.*\s+)*LEDA\.GRAPH", "Pass nx.read_leda(path) as the graph."),
+    ("graph6", ".g6 .s6", rb">>(graph|sparse)6<<", "Pass nx.read_graph6(path) as the graph."),
+    ("a list of neighbours", ".adjlist .adj", rb"#.*\n# GMT .*\n#", ADJACENCY_LIST),
+    ("MATLAB", ".mat", rb"MATLAB \d\.\d MAT", "Pass a matrix from scipy.io.loadmat(path)."),
+    ("a NumPy array", ".npy", rb"\x93NUMPY", "Pass np.load(path) as the graph."),
+    ("HDF5", ".h5 .h5ad", rb"\x89HDF", "Load its matrix with h5py or anndata, and pass that."),
+    ("Feather", ".feather .arrow", rb"ARROW1\0", "Pass pyarrow.feather.read_table(path)."),
+    ("a pickle", ".pkl .pickle .gpickle", rb"\x80[\2-\5]", "If you trust it, load it yourself."),
+    ("R data", ".rds .rdata .rda", rb"RD[AX]\d\n|X\n\0", _AS_CSV),
+    ("an old spreadsheet", ".xls", rb"\xd0\xcf\x11\xe0", "Save it as .xlsx or CSV."),
+]  # fmt: skip
 
 
-def detect_format(path: Path, options: ReadOptions) -> str:
+def detect_format(file: TextFile, options: ReadOptions) -> str:
     if options.format is not None:
         return options.format
-    with path.open("rb") as file:
-        magic = file.read(4)
-    by_name = _SUFFIXES.get(format_suffix(path))
-    if magic == b"PAR1" or by_name in ("parquet", "npz"):
-        return "parquet" if magic == b"PAR1" else str(by_name)
-    if magic == b"PK\x03\x04" and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            if SAVED_MANIFEST in archive.namelist():
-                raise fault(
-                    path, None, "this is a saved sample. Open it with load, or `nx-sparsify error`."
-                )
-    lines = head_lines(path, options.encoding)
-    text = "\n".join(line[:200] for line in lines[:500])
+    path, suffix = file.path, format_suffix(file.path)
+    with path.open("rb") as raw:
+        magic = raw.read(4)
+    if magic == b"PAR1" or suffix in (".parquet", ".npz"):
+        return "parquet" if magic == b"PAR1" else _SUFFIXES[suffix]
+    if magic == ZIP_MAGIC:
+        members = {member.filename for member in zip_members(path)}
+        if "xl/workbook.xml" in members:
+            return "xlsx"
+        if SAVED_MANIFEST in members:
+            problem = "this is a saved sample. Open it with load, or `nx-sparsify error`."
+            raise fault(path, None, problem)
+        if members & {"[Content_Types].xml", "mimetype"}:
+            raise fault(path, None, "this is a spreadsheet or document. Save it as .xlsx or CSV.")
+    _refuse_other_formats(file, suffix)
+    text = "\n".join(line[:400] for line in file.head[:500])
     for kind, signature in _SIGNATURES.items():
         if re.search(signature, text, re.IGNORECASE | re.MULTILINE):
             return kind
-    if by_name is not None:
-        return by_name
-    if re.match(r'\s*(<[?!a-z][^\n]*>\s*$|[\[{]\s*[\n"{\[])', text, re.IGNORECASE | re.MULTILINE):
-        raise fault(
-            path, 1, "this looks like HTML, XML or JSON, and of those only GraphML is read."
-        )
-    chose_columns = options.source is not None or options.target is not None
-    return (
-        "edgelist" if chose_columns or Head.of(lines, options).matrix_start() is None else "matrix"
-    )
+    if suffix in _SUFFIXES:
+        return _SUFFIXES[suffix]
+    if re.match(
+        r"\s*(<[?!]|<[a-z][^\n]*>\s*\n\s*<[^\n]*</|<html|<\w+( [^\n]*)?>$)", text, re.I | re.M
+    ):
+        raise fault(path, 1, "this looks like HTML or XML, and only GraphML and GEXF are read.")
+    if suffix == ".mtx":
+        file.notes.append("It has no Matrix Market banner, so it was read as a plain table.")
+    return "matrix" if holds_matrix(file, options) else "edgelist"
+
+
+def _refuse_other_formats(file: TextFile, suffix: str) -> None:
+    head = file.first_bytes[:2000].removeprefix(b"\xef\xbb\xbf").replace(b"\r", b"")
+    heads = (head, head.lstrip(b"\xff\xfe").replace(b"\0", b""))  # The second is for UTF-16.
+    for name, suffixes, signature, remedy in _OTHERS:
+        signed = signature and any(re.match(signature, each, re.IGNORECASE) for each in heads)
+        # Other programs give these two suffixes to plain tables.
+        if signed or (suffix in suffixes.split() and suffix not in (".mat", ".xls", ".adj")):
+            hint = ' If it is a list of edges, pass format="edgelist".' * (not signed)
+            raise fault(file.path, None, f"this is {name}, which is not read. {remedy}{hint}")

@@ -4,26 +4,25 @@
 that are plain enough for it to mean the same, which in a large file is all of them.
 """
 
-import ast
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from .._graph.edge_rows import EdgeRows, edge_rows
 from .._graph.read_options import WHITESPACE, ReadOptions, fault
-from .._graph.rows import Rows, StartOverError, rows_of
+from .._graph.spellings import INTEGER, whole_number_in
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.threads import Workers
-from .cells import INTEGER, is_number, number, split_rows, unguarded
-from .layout import Head, edge_list_layout
-from .opening import WINDOWS_ENCODING, NotUtf8Error, encoding_notes, head_lines, text_blocks
+from .cells import attributes_in, is_number, number, split_rows, unguarded, value_of
+from .layout import ADJACENCY_LIST, edge_list_layout
+from .row_blocks import row_blocks
+from .text import TextFile
 
-BLOCK_BYTES = 2**21
 _SMALL_BYTES = 2**15  # read faster than pyarrow is imported
 
 
@@ -36,98 +35,92 @@ class _LineError(Exception):
 
 
 class EdgeListFile:
-    def __init__(self, path: Path, options: ReadOptions) -> None:
-        self.path, self.options, self.encoding = path, options, options.encoding
-        head = Head.of(head_lines(path, options.encoding), options)
-        self.layout = edge_list_layout(path, head, options)
-        self.undirected, self.weighted = (
-            self.layout.undirected,
-            self.layout.columns.weight is not None,
-        )
+    def __init__(self, file: TextFile, options: ReadOptions) -> None:
+        self.file, self.path, self.notes, self.doubts = file, file.path, file.notes, file.doubts
+        self.layout = layout = edge_list_layout(file, options)
+        self.columns, self.options = layout.columns, layout.columns.options
+        self.first_row_doubt: str | None = None
+        self._kept = self.columns.others(layout.width) if options.edge_data else []
 
-    @property
-    def notes(self) -> list[str]:
-        fell_back = self.encoding != self.options.encoding
-        return [*encoding_notes(self.path, self.options.encoding, fell_back), *self.layout.notes]
-
-    def rows(self, workers: Workers, as_text: bool) -> Iterator[Rows]:
-        line, count = self.layout.first_line + 1, 0
+    def rows(self, workers: Workers, as_text: bool) -> Iterator[EdgeRows]:
+        layout = self.layout
+        line, count, mentions = layout.first_line + 1, 0, 0
+        blocks = row_blocks(self.file, layout.first_line, layout.head.delimiter, layout.width)
         try:
-            for rows, lines in workers.imap(lambda b: self._parse(b, as_text), self._blocks()):
+            for rows, lines in workers.imap(lambda block: self._parse(block, as_text), blocks):
                 line, count = line + lines, count + len(rows.source)
+                if layout.doubtful_ends and mentions <= 2:
+                    mentions += _mentions(rows, layout.doubtful_ends)
                 yield rows
         except _LineError as error:
             raise fault(self.path, line + error.args[0], error.args[1]) from None
-        except NotUtf8Error:
-            self.encoding = WINDOWS_ENCODING
-            raise StartOverError from None
-        declared = self.layout.declared_rows or 0
-        if count < declared:
-            raise fault(
-                self.path,
-                line - 1,
-                f"the file ends after {count:,} of the {declared:,} edges that it declares, so it "
-                "is truncated. If it was cut on purpose, pass over its heading with skip_rows=.",
+        if count < layout.declared_rows:
+            problem = (
+                f"the file ends after {count:,} of the {layout.declared_rows:,} edges that it "
+                "declares, so it is truncated. If it was cut on purpose, pass over its heading "
+                "with skip_rows=."
+            )
+            raise fault(self.path, line - 1, problem)
+        lone = mentions == len(set(layout.doubtful_ends)) == 2
+        if lone or self._first_row_gives_sizes(count - 1):
+            self.first_row_doubt = (
+                f"The first row, {layout.first_row[:4]}, was read as an edge, but "
+                f"{'its ends never occur again' if lone else 'it may count the nodes and edges'}. "
+                "Pass header=True if it is no edge, and header=False if it is."
             )
 
-    def _blocks(self) -> Iterator[bytes]:
-        skip = self.layout.first_line
-        for block in text_blocks(self.path, self.encoding, BLOCK_BYTES):
-            if skip:
-                *skipped, block = block.split(b"\n", skip)
-                block, skip = block * (len(skipped) == skip), skip - len(skipped)
-            yield block
+    def _first_row_gives_sizes(self, edges: int) -> bool:
+        row, labels = self.layout.first_row, self.layout.labels
+        if not (edges > 2 and row[-1:] == [str(edges)] and all(map(INTEGER.fullmatch, labels))):
+            return False
+        largest = max(map(int, labels - {row[-1]} | {row[0]}))
+        return row[0] == str(largest) and len(set(row[:-1])) == 1
 
-    def _parse(self, block: bytes, as_text: bool) -> tuple[Rows, int]:
+    def _parse(self, block: bytes, as_text: bool) -> tuple[EdgeRows, int]:
         lines, padded = _scan(np.frombuffer(block, np.uint8))
         rows = None
-        if len(block) > _SMALL_BYTES and self.layout.attribute is None:
-            rows = self._with_arrow(block, as_text or padded)
-        if rows is None:
-            rows = self._row_by_row(block.decode())
-        if rows.dictionary is not None:
-            rows = self._typed(rows, as_text)
-        return rows, lines
+        if len(block) > _SMALL_BYTES and not self.layout.has_dicts:
+            rows = None if as_text or padded else self._with_arrow(block, "int64")
+            rows = rows or self._with_arrow(block, "string")
+        return self._typed(rows or self._row_by_row(block.decode()), as_text), lines
 
-    def _typed(self, rows: Rows, as_text: bool) -> Rows:
-        labels: Any = rows.dictionary
+    def _typed(self, rows: EdgeRows, as_text: bool) -> EdgeRows:
+        labels = rows.dictionary
+        if labels is None or (as_text and not self.layout.is_guarded):
+            return rows
         if as_text:
-            return (
-                replace(rows, dictionary=list(map(unguarded, labels)))
-                if self.layout.guarded
-                else rows
-            )
-        if not all(map(INTEGER.fullmatch, labels)):
+            return replace(rows, dictionary=list(map(unguarded, labels)))
+        values = list(map(whole_number_in, labels))
+        # Among integers 2.0 is one too. A file with no other kind keeps its labels as written.
+        if None in values or not (self.layout.has_integers or all(map(INTEGER.fullmatch, labels))):
             raise TextLabelsError
-        values = np.array(list(map(int, labels)), np.int64)
-        return replace(
-            rows, source=values[rows.source], target=values[rows.target], dictionary=None
-        )
+        try:
+            table = np.array(values, np.int64)
+        except OverflowError:
+            return replace(rows, dictionary=values)
+        return replace(rows, source=table[rows.source], target=table[rows.target], dictionary=None)
 
-    def _with_arrow(self, block: bytes, as_text: bool) -> Rows | None:
+    def _with_arrow(self, block: bytes, label_type: str) -> EdgeRows | None:
         import pyarrow as pa
         from pyarrow import csv
 
-        layout, columns = self.layout, self.layout.columns
-        marks = "".join(mark for mark in layout.comments if mark.encode() in block)
+        layout, columns, delimiter = self.layout, self.columns, self.layout.head.delimiter
+        marks = "".join(mark for mark in layout.head.comments if mark.encode() in block)
         if marks and re.search(f"(?m)^[ \t]*[{re.escape(marks)}]".encode(), block):
             return None
-        if (
-            layout.delimiter == WHITESPACE
-            and b'"' not in block
-            and (b"\t" in block or b"  " in block)
-        ):
+        if delimiter == WHITESPACE and b'"' not in block and (b"\t" in block or b"  " in block):
             block = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", block))
         names = [str(column) for column in range(layout.width)]
-        label_type = pa.string() if as_text else pa.int64()
         types = {names[columns.source]: label_type, names[columns.target]: label_type}
-        if columns.weight is not None:
-            types[names[columns.weight]] = pa.float64()
+        types |= {} if columns.weight is None else {names[columns.weight]: "float64"}
+        types |= {names[at]: "string" for at in self._kept}
+        if quoted := b'"' in block:  # A quote that is never closed would swallow this last row.
+            block += ("\n" + delimiter.join(["-98"] * layout.width)).encode()
         try:
             table = csv.read_csv(
                 pa.py_buffer(block),
                 csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
-                csv.ParseOptions(delimiter=layout.delimiter, newlines_in_values=b'"' in block),
+                csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
                 csv.ConvertOptions(
                     column_types=types,
                     include_columns=list(types),
@@ -138,90 +131,146 @@ class EdgeListFile:
             )
         except pa.ArrowInvalid:
             return None
+        if quoted and str(table.column(0)[-1]) != "-98":
+            return None
+        table = table.slice(0, len(table) - quoted)
         weight = None if columns.weight is None else table.column(2).to_numpy()
-        if weight is not None and not (
-            weight.min(initial=0) >= 0 and weight.max(initial=0) < math.inf
+        if (
+            weight is not None
+            and not 0 <= weight.min(initial=0) <= weight.max(initial=0) < math.inf
         ):
             return None
-        rows = rows_of(table.column(0), table.column(1), weight, str(self.path))
-        if rows.dictionary is None:
-            widest = max(int(np.abs(end).max(initial=0)) for end in (rows.source, rows.target))
-            return rows if INTEGER.fullmatch(str(widest)) else None
-        labels: Any = rows.dictionary
+        rows = edge_rows(table.column(0), table.column(1), weight, str(self.path))
+        labels = rows.dictionary or []
         plain = all(x and x == x.strip() and '"' not in x and "\n" not in x for x in labels)
-        return rows if plain and not (layout.names and {*layout.names} <= {*labels}) else None
+        header = (
+            {layout.names[columns.source], layout.names[columns.target]} if layout.names else {""}
+        )
+        if not plain or header <= set(labels):
+            return None
+        return self._with_attributes(rows, len(table), lambda row, at: str(table[names[at]][row]))
 
-    def _row_by_row(self, text: str) -> Rows:
-        layout, columns = self.layout, self.layout.columns
+    def _with_attributes(self, rows: EdgeRows, size: int, cell: Callable[[int, int], str]) -> Any:
+        layout = self.layout
+
+        def record(row: int) -> dict[Any, Any]:
+            found = {at: text for at in self._kept if (text := cell(row, at).strip())}
+            names = layout.names or [""] * layout.width
+            return {
+                names[at] or f"column {at}": unguarded(text)
+                if layout.is_guarded and text[0] == "'"
+                else value_of(text, layout.decimal)
+                for at, text in found.items()
+            }
+
+        return replace(rows, attributes=_Records(size, record)) if self._kept else rows
+
+    def _row_by_row(self, text: str) -> EdgeRows:
+        layout, columns, head = self.layout, self.columns, self.layout.head
         needed = max(columns.source, columns.target, columns.weight or 0) + 1
-        sources, targets, weights = [], [], []
-        for line, cells, comment in split_rows(text.split("\n"), layout.delimiter, layout.comments):
-            if comment:
-                self._refuse_commented_edge(line, cells)
-                continue
-            if not (needed if layout.names else layout.width) <= len(cells) <= layout.width:
-                raise _LineError(line, self._wrong_width(cells))
-            if cells == layout.names:
-                raise _LineError(
-                    line, "the header repeats. Remove it, or pass the parts as a list."
-                )
-            if not (cells[columns.source] and cells[columns.target]):
-                raise _LineError(line, "an end of the edge is empty.")
-            if not layout.guarded and "\n" in cells[columns.source] + cells[columns.target]:
-                raise _LineError(line, "a quotation mark is opened and not closed on this line.")
+        sources, targets, weights, kept = [], [], [], []
+        for line, cells, comment in split_rows(text.split("\n"), head.delimiter, head.comments):
+            try:
+                if comment:
+                    self._refuse_commented_edge(cells)
+                    continue
+                self._check_row(cells, needed if layout.names else layout.width)
+                if layout.has_dicts and (columns.weight or self.options.edge_data):
+                    kept.append(attributes_in(cells[-1]))
+                    cells[-1] = repr(kept[-1].get(self.options.read_with[0], 1))
+                elif self._kept:
+                    kept.append(dict(enumerate(cells)))
+                if columns.weight is not None:
+                    weights.append(self._weight(cells[columns.weight]))
+            except ValueError as error:
+                raise _LineError(line, str(error)) from None
             sources.append(cells[columns.source])
             targets.append(cells[columns.target])
-            if columns.weight is not None:
-                weights.append(self._weight(line, cells[columns.weight]))
         weight = None if columns.weight is None else np.array(weights, np.float64)
-        return rows_of(sources, targets, weight, str(self.path))
+        rows = edge_rows(sources, targets, weight, str(self.path))
+        if layout.has_dicts:
+            return replace(rows, attributes=kept if self.options.edge_data else None)
+        return self._with_attributes(rows, len(kept), lambda row, at: kept[row].get(at, ""))
 
-    def _wrong_width(self, cells: list[str]) -> str:
-        shown = self.layout.delimiter.join(cells)[:60]
-        problem = f"{shown!r} has {len(cells)} cells, and the edges have {self.layout.width}."
-        if len(cells) > self.layout.width:
-            return f"{problem} Quote labels that hold the separator, or name it with delimiter=."
-        return (
-            f"{problem} The file may be truncated. Complete or remove the row; skip_rows= passes "
-            "over a heading, and weight=False over missing weights."
-        )
-
-    def _weight(self, line: int, cell: str) -> float:
-        if self.layout.attribute is None:
-            value = number(cell, self.layout.decimal)
-        else:
-            try:
-                value = number(
-                    repr(ast.literal_eval(_untyped(cell)).get(self.layout.attribute, 1)), "."
+    def _check_row(self, cells: list[str], fewest: int) -> None:
+        layout = self.layout
+        if not fewest <= len(cells) <= layout.width:
+            shown = layout.head.delimiter.join(cells[:30])[:60]
+            hint = "Quote labels that hold the separator, or name it with delimiter=."
+            if len(cells) == 1 and shown.count('"') % 2:
+                hint = "A quotation mark is opened and never closed; the file may be truncated."
+            elif len(cells) < fewest:
+                hint = (
+                    "The file may be truncated. Complete or remove the row; skip_rows= passes over "
+                    "a heading, and weight=False over missing weights."
                 )
-            except (ValueError, SyntaxError, AttributeError, TypeError, RecursionError):
-                value = None
+            firsts = [row[0] for _, row in layout.head.rows]
+            hint += f" {ADJACENCY_LIST}" * (len(set(firsts)) == len(firsts) and not layout.names)
+            raise ValueError(
+                f"{shown!r} has {len(cells)} cells, and the edges have {layout.width}. {hint}"
+            )
+        source, target = cells[self.columns.source], cells[self.columns.target]
+        if cells == layout.names and not is_number(source):
+            raise ValueError("the header repeats. Remove it, or pass the parts as a list.")
+        if not (source and target):
+            raise ValueError("an end of the edge is empty.")
+        if "\n" in source + target and not layout.is_guarded:
+            raise ValueError("a quotation mark is opened and not closed on this line.")
+
+    def _weight(self, cell: str) -> float:
+        decimal = "." if self.layout.has_dicts else self.layout.decimal
+        value = number(cell, decimal, grouped=self.options.decimal is not None)
         if value is None:
-            hint = 'Name the decimal mark with decimal="," or ".", and remove thousands marks.'
+            hint = 'Name the decimal mark with decimal="," or ".".'
             if not is_number(cell):
                 hint = "Mend it, choose another column with weight=, or pass weight=False."
-            raise _LineError(line, f"the weight {cell[:40]!r} is not a number. {hint}")
+            raise ValueError(f"the weight {cell[:40]!r} is not a number. {hint}")
         if not 0 <= value < math.inf:
-            raise _LineError(line, f"the weight {cell!r} is not a finite number of 0 or more.")
+            raise ValueError(
+                f"the weight {cell[:40]!r} is not a finite number of 0 or more. Take absolute "
+                "values of signed weights, drop those rows, or pass weight=False."
+            )
         return value
 
-    def _refuse_commented_edge(self, line: int, cells: list[str]) -> None:
+    def _refuse_commented_edge(self, cells: list[str]) -> None:
         """ "#tag,ann,3" may be a comment or an edge, where "# note" and "#1,2,3" are comments."""
-        layout, weight = self.layout, self.layout.columns.weight
-        if self.options.comments is not None or len(cells) != layout.width:
+        layout, weight, mark = self.layout, self.columns.weight, cells[0][:1]
+        if self.options.comments is not None or len(cells) != layout.width or len(cells[0]) < 2:
             return
-        like_edge = layout.delimiter != WHITESPACE if weight is None else is_number(cells[weight])
-        if like_edge and re.match(r".[^\W\d]", cells[0]):
-            raise _LineError(
-                line,
-                f"{cells[0]!r} may begin a comment or be a label. Pass comments={cells[0][0]!r} "
-                'to skip such lines, or comments="" to read them as edges.',
+        if weight is not None:
+            shaped = layout.has_dicts or is_number(cells[weight])
+        else:
+            known = cells[1] in layout.labels and not is_number(cells[1])
+            shaped = layout.head.delimiter != WHITESPACE or known or cells[1][:1] == mark
+        marked = any(label[0] == mark for label in layout.labels)
+        if marked or (shaped and re.match(r".[^\W\d]", cells[0])):
+            raise ValueError(
+                f"{cells[0]!r} may begin a comment or be a label. Pass comments={mark!r} to skip "
+                'such lines, or comments="" to read them as edges.'
             )
 
 
-def _untyped(cell: str) -> str:
-    """NetworkX writes a NumPy weight as np.float64(2.0)."""
-    return re.sub(r"np\.\w+\(([^()]*)\)", r"\1", cell)
+@dataclass(frozen=True)
+class _Records(Sequence[dict[Any, Any]]):
+    """Attributes that stay text until it is known which edges are kept."""
+
+    size: int
+    record: Callable[[int], dict[Any, Any]]
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, row: Any) -> Any:
+        return self.record(range(self.size)[row])
+
+    def __reduce__(self) -> Any:
+        return list, (list(self),)
+
+
+def _mentions(rows: EdgeRows, labels: tuple[str, ...]) -> int:
+    a, b, dictionary = rows.encoded()
+    codes = [code for code, label in enumerate(dictionary) if str(label) in labels]
+    return int(np.isin(a, codes).sum() + np.isin(b, codes).sum())
 
 
 @compiled

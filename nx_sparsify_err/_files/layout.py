@@ -1,276 +1,205 @@
-"""Working out from its first lines how a table of text is laid out."""
+"""Working out from its first lines how an edge list is laid out, by the rule of `columns`."""
 
 import re
-from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import partial
+from typing import Any
 
-from .._graph.columns import Columns, choose_columns, named_ends
-from .._graph.read_options import WHITESPACE, ReadOptions, fault
-from .cells import OWN_HEADER, guess_decimal, is_number, number, split_rows
+from .._graph import column_names as naming
+from .._graph.column_evidence import SAMPLE_ROWS, Column
+from .._graph.columns import Columns, choose_columns
+from .._graph.read_options import ReadOptions, fault
+from .._graph.spellings import INTEGER
+from .cells import OWN_HEADER, attributes_in, guess_decimal, is_number, number, thousands_doubts
+from .header import find_header, may_be_header, with_corner_cell
+from .table_head import KONECT_KIND, Row, TableHead, has_half_a_bracket
+from .text import TextFile
 
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", WHITESPACE: "spaces"}
-_SNIFFED_LINES = 1000
-_SNAP_SIZE = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)\s*$")
-_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\s+\w+\s*$")
-_KONECT_SIZE = re.compile(r"%\s*(\d+)\s+\d+\s+\d+\s*$")
-
-Row = tuple[int, list[str]]  # the line from 0, and its cells
-
-
-@dataclass(frozen=True)
-class Head:
-    """The first rows of a table."""
-
-    delimiter: str
-    comments: str
-    rows: list[Row]
-    comment_rows: list[Row]
-    lines: list[str]
-
-    @classmethod
-    def of(cls, lines: list[str], options: ReadOptions) -> "Head":
-        lines = [""] * min(options.skip_rows, len(lines)) + lines[options.skip_rows :]
-        lines = lines[: options.skip_rows + _SNIFFED_LINES]
-        delimiter, comments = options.delimiter, options.comments
-        if lines and (hint := re.fullmatch(r'"?sep=(.)"?', lines[0])):  # Excel's own hint
-            delimiter, lines = delimiter or hint[1], ["", *lines[1:]]
-        comments = "#%" if comments is None else comments
-        heads = []
-        for candidate in [delimiter] if delimiter else _DELIMITERS:
-            rows = list(split_rows(lines, candidate, comments))
-            kinds = [[(i, cells) for i, cells, c in rows if c == kind] for kind in (False, True)]
-            heads.append(cls(candidate, comments, kinds[0], kinds[1], lines))
-        return max(heads, key=Head._fit)  # of equals the first, which is the rarest in labels
-
-    def _fit(self) -> float:
-        """The share of rows that the delimiter splits, and then whether it splits them sensibly."""
-        split = [cells for _, cells in self.rows if len(cells) > 1]
-        if not split:
-            return 0.0
-        # Its cells may really be several: "1 2 0,5", or "1 2<tab>3".
-        joined = r"[\d.]+([ \t]+[\d.]+)+" + r"|\S+[ \t]+\S+[ \t]+\d+" * (self.delimiter == ",")
-        glued = all(len(cells) == 2 and re.fullmatch(joined, cells[0]) for cells in split[-20:])
-        share = len(split) / len(self.rows)
-        return 0.5 if glued else 1.0 if share > 0.5 and self.delimiter != WHITESPACE else share
-
-    @property
-    def width(self) -> int:
-        widths = Counter(len(cells) for _, cells in self.rows if len(cells) > 1)
-        return max(widths, key=lambda width: (widths[width], width), default=0)
-
-    @property
-    def delimiter_note(self) -> str:
-        return f"Cells are separated by {_DELIMITERS.get(self.delimiter, repr(self.delimiter))}."
-
-    def matrix_start(self) -> int | None:
-        """The row with a labelled matrix's column names, which the rows below repeat."""
-        for at, (_, cells) in enumerate(self.rows[:10]):
-            below = [row[0] for _, row in self.rows[at + 1 :]]
-            for names in (cells[1:], cells):
-                numeric = bool(cells[0]) and all(map(is_number, cells))
-                distinct = len(set(below)) == len(below) and len(below) <= len(names)
-                distinct &= not numeric or len(set(names)) == len(names)
-                enough = len(below) == len(names) or (len(below) >= 2 and len(names) > 3)
-                if distinct and enough and len(names) > 1 + 2 * numeric:
-                    values = [x for _, row in self.rows[at + 1 : at + 4] for x in row[1:] if x]
-                    mostly = sum(map(is_number, values)) > 0.8 * len(values)
-                    repeats = {x.casefold() for x in below} <= {x.casefold() for x in names}
-                    # Under an empty corner, rows that are not just numbered have labels.
-                    labelled = not (cells[0] or named_ends(cells) or is_number(below[0]))
-                    if mostly and (repeats or (labelled and len(below) == len(names))):
-                        return at
-        return None
+ADJACENCY_LIST = "An adjacency list is not read here: pass nx.read_adjlist(path) as the graph."
+_SNAP_SIZE = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,30})\s*$")
+_KONECT_SIZE = re.compile(r"%\s*(\d{1,30})\s+\d+\s+\d+\s*$")
 
 
 @dataclass(frozen=True)
 class Layout:
     """How to read an edge list."""
 
-    delimiter: str
+    head: TableHead
     decimal: str
-    comments: str
     first_line: int  # from 0
     width: int
     names: list[str] | None  # Under a header, rows may leave their last cells out.
     columns: Columns
-    attribute: str | None  # the weight's key, where the third cell is a dict as NetworkX writes it
-    guarded: bool  # written by `write_graph_file`, with apostrophes before some labels
-    declared_rows: int | None
-    undirected: bool  # says so itself, so both directions of a pair are repeats
-    notes: tuple[str, ...]
+    has_dicts: bool  # The third cell is a dict of attributes, as NetworkX writes it.
+    declared_rows: int
+    first_row: list[str]
+    doubtful_ends: tuple[str, ...]  # those of a first row that may be a header
+    labels: frozenset[str]  # in the first rows
+
+    @property
+    def is_guarded(self) -> bool:
+        """Written by `write_graph_file`, with apostrophes before some labels."""
+        return (self.names or [])[:3] == OWN_HEADER
+
+    @property
+    def has_integers(self) -> bool:
+        return any(map(INTEGER.fullmatch, self.labels))
 
 
-def edge_list_layout(path: Path, head: Head, options: ReadOptions) -> Layout:
+def edge_list_layout(file: TextFile, options: ReadOptions) -> Layout:
+    head = TableHead.of(file, options)
     if not head.width:
-        line = head.rows[0][0] + 1 if head.rows else None
-        hint = " Name the separator with delimiter=." if head.rows else ""
-        raise fault(path, line, f"there are no edges, which take two cells in a row.{hint}")
-    head = _with_corner_cell(path, head, options)
-    names, first, notes = _header(head, options)
-    data = [(line, cells) for line, cells in head.rows if line >= first]
-    width = len(names) if names else head.width
-    cells_of = [
-        [cells[c] for _, cells in data if c < len(cells) and cells[c]] for c in range(width)
-    ]
-    numeric = [2 * sum(map(is_number, cells)) >= max(len(cells), 1) for cells in cells_of]
+        hint = "Name the separator with delimiter=." if head.rows else ""
+        hint += ' To read comments as edges pass comments="".' * bool(head.comment_rows)
+        problem = f"there are no edges, which take two cells in a row. {hint.strip()}"
+        raise fault(file.path, head.rows[0][0] + 1 if head.rows else None, problem.strip())
+    head = with_corner_cell(file.path, head, options)
+    header, titles = find_header(head, options)
+    names, above = header and header[1], [*titles, *filter(None, [header])]
+    top = next(line for line, text in enumerate(head.lines) if text.strip())
+    first = max((line + 1 for line, _ in above), default=top)
+    data = [row for row in head.rows if row[0] >= first][:SAMPLE_ROWS]
     preamble = head.lines[: data[0][0] if data else first]
-    kind = next((m[1] for m in map(_KONECT_KIND.match, preamble) if m), None)
-    if kind == "bip":
-        raise fault(path, 1, "this KONECT graph is bipartite, and its two sides share their ids.")
-    weight, attribute = options.weight, None
-    if width == 3 and cells_of[2] and all(re.fullmatch(r"\{.*\}", c) for c in cells_of[2]):
-        weight, attribute = (False, None) if weight is False else (2, weight or "weight")
-    elif kind and weight is None and width > 2:
-        weight = 2
+    width = len(names) if names else head.width
+    kind = next((m[1] for m in map(KONECT_KIND.match, preamble) if m), None)
+    has_dicts = width == 3 and bool(data) and all(_is_dict(cells[-1]) for _, cells in data[:20])
+    options = _as_declared(options, kind, preamble, names, data)
+    table = [Column(at, names and names[at], partial(_sample, data, at)) for at in range(width)]
     try:
-        columns = choose_columns(names, numeric, options.source, options.target, weight)
-        weights = [] if columns.weight is None or attribute else cells_of[columns.weight]
+        if has_dicts:
+            columns = _with_dicts(table, data, options)
+        else:
+            weight = 2 if kind and options.weight is None and width > 2 else options.weight
+            columns = choose_columns(table, replace(options, weight=weight))
+        weights = [] if columns.weight is None or has_dicts else _cells(data, columns.weight)
         decimal = options.decimal or guess_decimal(weights, head.delimiter)
-        if weight is None and names is None:
-            _refuse_doubtful_weights(weights, decimal, width, columns)
+        ends = _cells(data, columns.source), _cells(data, columns.target)
+        if options.source is None and options.target is None and not (names or has_dicts):
+            file.doubts += _check_unnamed(table, columns)
+        if options.delimiter is None:
+            file.doubts += _check_labels(*ends)
     except ValueError as error:
-        raise fault(
-            path, (data[0][0] if data and not names else first - 1) + 1, str(error)
-        ) from None
+        raise fault(file.path, (header or data[0])[0] + 1, str(error)) from None
+    file.notes += [head.delimiter_note, *_heading_notes(header, titles), columns.note]
+    file.notes += ["Numbers have decimal commas."] * (decimal == "," and "," in "".join(weights))
+    file.doubts += columns.doubts
+    file.doubts += [] if options.decimal else thousands_doubts(weights, head.delimiter)
+    if not header and (
+        wide := [line + 1 for line, cells in titles if all(cells[:2]) and cells[1:]]
+    ):
+        file.doubts.append(
+            f"Line {wide[0]} was skipped as a title, and may be an edge whose labels hold the "
+            f"separator. Quote those, or pass skip_rows={first} if it is a title."
+        )
     sizes = map((_KONECT_SIZE if kind else _SNAP_SIZE).match, preamble)
-    notes = [head.delimiter_note, *notes, columns.describe(names)]
-    if decimal == "," and any("," in cell for cell in weights):
-        notes.append("Numbers have decimal commas.")
+    row = data[0][1] if data and not names and options.header is None and not kind else []
+    doubtful = len(row) == width and may_be_header(row, data[1:])
     return Layout(
-        head.delimiter,
+        head,
         decimal,
-        head.comments,
         first,
         width,
         names,
-        columns,
-        attribute,
-        names == OWN_HEADER,
-        next((int(match[1]) for match in sizes if match), None),
-        kind == "sym",
-        tuple(notes),
+        replace(columns, options=options),
+        has_dicts,
+        next((int(match[1]) for match in sizes if match), 0),
+        row,
+        (row[columns.source], row[columns.target]) if doubtful else (),
+        frozenset(ends[0] + ends[1]),
     )
 
 
-def _with_corner_cell(path: Path, head: Head, options: ReadOptions) -> Head:
-    """R's write.table numbers the rows, in quotes, and gives that column no heading."""
-    (line, names), *rows = head.rows
-    if options.header is False or len(names) != head.width - 1 or len(names) < 2 or not rows:
-        return head
-    numbers = [cells[0] for _, cells in rows]
-    if len(set(numbers)) < len(numbers) or not all(map(str.isdecimal, numbers)):
-        return head
-    if all(head.lines[at].startswith('"') for at, _ in head.rows):
-        return replace(head, rows=[(line, ["", *names]), *rows])
-    if named_ends(names) and len(rows) > 9 and numbers == [str(i + 1) for i in range(len(rows))]:
-        problem = (
-            "the header is one cell short, and column 0 may number the rows. Pass skip_rows=1, "
-            "and choose the ends with source= and target=."
-        )
-        raise fault(path, line + 1, problem)
-    return head
+def _heading_notes(header: Row | None, titles: list[Row]) -> list[str]:
+    found = f"Line {header[0] + 1} is the header." if header else "There is no header."
+    return [*(f"Line {line + 1} was skipped as a title." for line, _ in titles), found]
 
 
-def _refuse_doubtful_weights(cells: list[str], decimal: str, width: int, columns: Columns) -> None:
-    if columns.weight is None and width > 2:
-        raise ValueError(
-            "the third column holds no numbers. Pass weight=False to ignore it, or choose the "
-            "ends with source= and target=."
-        )
-    values = [number(cell, decimal) or 0.0 for cell in cells]
-    if values and all(value.is_integer() and 8e8 < value < 2.2e9 for value in values):
-        raise ValueError(
-            f"column {columns.weight} looks like timestamps. Pass weight=False to ignore it, or "
-            f"weight={columns.weight} if it holds the weights."
-        )
+def _cells(data: list[Row], at: int) -> list[str]:
+    return [cells[at] for _, cells in data if at < len(cells) and cells[at]]
 
 
-def _header(head: Head, options: ReadOptions) -> tuple[list[str] | None, int, list[str]]:
-    """The column names, the line after them, and notes."""
-    rows, width = head.rows, head.width
-    if options.header:
-        line, cells = min(rows[:1] + _commented_names(head, rows[0][0]))
-        return cells, line + 1, []
-    start = 0
-    while start < len(rows) - 1 and _is_heading(head, start):
-        start += 1
-    if named_ends(rows[start][1]) and len(rows) == start + 1 and rows[start][1][:2] != ["u", "v"]:
-        start += 1  # a header with nothing under it
-    headings = rows[:start]
-    names = None
-    if options.header is None:
-        data_line = rows[start][0] if start < len(rows) else len(head.lines)
-        fitting = [row for row in headings if len(row[1]) >= width and _names_fit(head, row[1])]
-        candidates = fitting + _commented_names(head, data_line)
-        names = max(candidates, key=_likeness_to_a_header, default=None)
-    elif headings and len(headings[-1][1]) == width:
-        headings.pop()  # header=False makes it an edge
-    notes = [
-        f"Line {line + 1} was skipped as a title."
-        for line, _ in headings
-        if not names or line != names[0]
+def _sample(data: list[Row], at: int) -> list[Any]:
+    """Numbers need only be near enough to be judged, whatever their marks."""
+
+    def typed(cell: str) -> Any:
+        if INTEGER.fullmatch(cell) or not is_number(cell):
+            return int(cell) if INTEGER.fullmatch(cell) else cell
+        values = (number(cell, mark, grouped) for grouped in (False, True) for mark in ".,")
+        return next((value for value in values if value is not None), cell)
+
+    return [typed(cells[at]) if at < len(cells) else None for _, cells in data]
+
+
+def _is_dict(cell: str) -> bool:
+    return cell[0] + cell[-1] == "{}"
+
+
+def _as_declared(
+    options: ReadOptions, kind: str | None, preamble: list[str], names: Any, data: list[Row]
+) -> ReadOptions:
+    """The options under what KONECT, SNAP and Gephi say of their edges."""
+    if kind == "sym":  # Its rows are edges in either order, and repeats add up.
+        return replace(options, symmetrize="sum")
+    if kind == "bip" and options.bipartite is None:
+        return replace(options, bipartite=True)
+    words = list(map(naming.plain, names or ()))
+    said = _cells(data, words.index("type")) if "type" in words else preamble[:1]
+    undirected = said and all(re.match(r"(#\s*)?undirected\b", text, re.I) for text in said)
+    halves = undirected and options.symmetrize == "mean"  # for want of a second direction
+    return replace(options, symmetrize="max") if halves else options
+
+
+def _with_dicts(table: list[Column], data: list[Row], options: ReadOptions) -> Columns:
+    columns = choose_columns(table[:2], replace(options, weight=False))
+    if options.weight is False:
+        return columns
+    key, examples = options.read_with[0], {}
+    for _, cells in data:
+        with suppress(ValueError):  # It is refused later, with its line.
+            examples.update(attributes_in(cells[-1]))
+    numeric = [
+        k for k, x in examples.items() if type(x) in (int, float) and naming.may_be_weight(k)
     ]
-    notes.append(
-        f"Line {names[0] + 1} is the header."
-        if names
-        else "There is no header; header=True sets one."
-    )
-    first = max([line + 1 for line, _ in headings] + [names[0] + 1 if names else 0])
-    first = max(first, next(line for line, text in enumerate(head.lines) if text.strip()))
-    return (names[1] if names else None), first, notes
+    if key not in examples and (numeric or key != "weight"):
+        doubt = f"The first edges have {list(examples)} and no {key!r}, so their weights are 1."
+        columns = replace(columns, doubts=(f"{doubt} Choose with weight=, or pass weight=False.",))
+    note = f"Edges run from {table[0]} to {table[1]}; weights from the attribute {key!r}."
+    return replace(columns, weight=2, note=note)
 
 
-def _likeness_to_a_header(row: Row) -> tuple[bool, int, int]:
-    """A title may stand above the header, and a row of units below it."""
-    line, cells = row
-    return named_ends(cells) is not None, sum(map(bool, cells)), line
+def _check_unnamed(table: list[Column], columns: Columns) -> list[str]:
+    """Without a header, nothing explains a further column of text."""
+    text = [table[at] for at in columns.others(len(table)) if at > columns.target]
+    text = [column for column in text if not (column.numbers or column.has_dates)]
+    if not text or columns.options.weight is not None:
+        return []
+    choose = "choose the ends with source= and target=, or quote labels that hold the separator."
+    if columns.weight is None:
+        raise ValueError(
+            f"{text[0]} holds no numbers. Pass weight=False to ignore it, {choose} {ADJACENCY_LIST}"
+        )
+    if table[columns.source].labels & table[columns.target].labels:
+        return []
+    return [f"The ends share no label, and {text[0]} holds more text. To settle it, {choose}"]
 
 
-def _names_fit(head: Head, cells: list[str]) -> bool:
-    return len(cells) == head.width or head.delimiter != WHITESPACE
-
-
-def _commented_names(head: Head, before: int) -> list[Row]:
-    """A header behind a comment sign, as SNAP and STRING write it."""
-    found = []
-    for line, cells in head.comment_rows:
-        names = [cells[0].lstrip(head.comments).strip(), *cells[1:]]
-        names = names[1:] if head.delimiter == WHITESPACE and not names[0] else names
-        ends = named_ends(names)
-        if line < before and len(names) == head.width and ends:
-            found.append((line, names))
-    return found[-1:]
-
-
-def _is_heading(head: Head, at: int) -> bool:
-    """Whether a row is a title or a header rather than an edge."""
-    cells, below = head.rows[at][1], [cells for _, cells in head.rows[at + 1 :]]
-    filled = [cell for cell in cells if cell]
-    if all(map(is_number, filled)):
-        return cells == ["", *map(str, range(head.width - 1))]  # pandas, without column names
-    labels = {label for row in below for label in row[:2]}
-    if named_ends(cells) and not (set(filled) & labels and cells not in below):
-        return not any(map(is_number, filled))
-    if any(
-        named_ends(row) and not any(map(is_number, row)) for row in below[:8] if len(row[0]) != 1
-    ):
-        return at < 8 and not (set(filled) & labels and len(cells) == head.width)
-    if any(cell in labels and not is_number(cell) for cell in cells[:2]):
-        return False
-    if len(filled) < 2 or (len(cells) != head.width and not is_number(filled[0])):
-        return True
-    if any(map(is_number, filled)):
-        return False
-    stems = [re.fullmatch(r"(.{3,}?)[_ .]?([12ab])", cell.lower()) for cell in cells[:2]]
-    if (
-        stems[0]
-        and stems[1]
-        and stems[0][1] == stems[1][1]
-        and stems[0][2] + stems[1][2] in ("12", "ab")
-    ):
-        return not any(label.lower().startswith(stems[0][1]) for label in labels)
-    return any(
-        2 * sum(is_number(row[c]) for row in below if c < len(row)) > len(below)
-        for c in range(len(cells))
-    )
+def _check_labels(sources: list[str], targets: list[str]) -> list[str]:
+    """Labels should not look like pieces of a cell, nor like several cells."""
+    labels = sources + targets
+    if sources and all(label.endswith(":") for label in sources):
+        raise ValueError(f"each row begins like {sources[0]!r}. {ADJACENCY_LIST}")
+    if 2 * len(halves := list(filter(has_half_a_bracket, labels))) >= len(labels) > 0:
+        raise ValueError(
+            f"labels such as {halves[0][:40]!r} hold half a bracket, so the rows were cut in the "
+            "wrong places. Quote the labels or remove the brackets, or pass delimiter=."
+        )
+    known = set(labels)
+    lists = [pieces for label in labels if len(pieces := re.split(r"\s*[,;|\t]\s*", label)) > 1]
+    lists = [pieces for pieces in lists if known.intersection(pieces)]
+    if 2 * len(lists) <= len(sources):
+        return []
+    return [
+        f"A cell such as that with {lists[0][:3]} was read as one node, and may list several. "
+        f"Pass delimiter= if it is one. {ADJACENCY_LIST}"
+    ]

@@ -3,22 +3,24 @@
 import io
 import json
 import re
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._graph.nodes import Nodes
 from .._graph.read_options import ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
-from .matrices import matrix_graph
-from .opening import whole_text
+from .._runtime.limits import check_nesting
+from .matrices import matrix_graph, numbered_sides
+from .text import TextFile
 
 LABELS_COMMENT = "labels: "
 
 
-def read_matrix_market(path: Path, options: ReadOptions) -> WeightedGraph:
+def read_matrix_market(file: TextFile, options: ReadOptions) -> WeightedGraph:
     from scipy.io import mmread
 
-    text, notes = whole_text(path, options.encoding)
+    path, text = file.path, file.whole()
     heading = re.match(r"(\s*)%+\s*MatrixMarket(.*)\n((?:[ \t]*(?:%.*)?\n)*+)(.*)\n?", text, re.I)
     if heading is None:
         problem = 'there is no MatrixMarket banner. For a list of edges pass format="edgelist".'
@@ -29,13 +31,15 @@ def read_matrix_market(path: Path, options: ReadOptions) -> WeightedGraph:
     if len(size) != 2 + coordinate or not all(re.fullmatch("[0-9]{1,30}", x) for x in size):
         raise fault(path, line, f"{heading[4][:60]!r} is not the size of a matrix.")
     n, columns = int(size[0]), int(size[1])
-    options.check_declared_nodes(path, line, max(n, columns))
+    options.check_declared_nodes(path, line, max(n, columns), len(text))
     declared = int(size[2]) if coordinate else n * (columns - 1) // 2
     if declared > len(body):
         problem = f"it declares {declared:,} entries, more than the file holds, so it is truncated."
         raise fault(path, line, problem)
-    if n != columns:
-        raise fault(path, line, f"an adjacency matrix is square, and this is {n:,} x {columns:,}.")
+    if symmetric := "general" not in banner:  # It lists each edge once.
+        options = replace(options, symmetrize=None)
+    if symmetric and n != columns:
+        raise fault(path, line, f"a symmetric matrix is square, and this is {n:,} x {columns:,}.")
     if "%" in body:
         body = re.sub(r"(?m)^[ \t]*%.*$", "", body)
     _check_entries(
@@ -51,7 +55,8 @@ def read_matrix_market(path: Path, options: ReadOptions) -> WeightedGraph:
         raise fault(
             path, None, f"the Matrix Market file is truncated or damaged: {error}"
         ) from None
-    return matrix_graph(path, Nodes(_saved_labels(heading[3], n)), matrix, options, notes)
+    rows, others = numbered_sides((n, columns), 1)
+    return matrix_graph(path, matrix, options, _saved_labels(path, heading[3], n) or rows, others)
 
 
 def _check_entries(path: Path, line: int, body: str, width: int, whole: bool) -> None:
@@ -67,12 +72,12 @@ def _check_entries(path: Path, line: int, body: str, width: int, whole: bool) ->
         raise fault(path, at, problem)
 
 
-def _saved_labels(comments: str, n: int) -> Any:
-    """Those that `write_graph_file` put in a comment, or else the file's own numbers."""
-    try:
-        labels = json.loads(comments.partition(f"%{LABELS_COMMENT}")[2].partition("\n")[0])
-        if isinstance(labels, list) and len(set(labels)) == n:
+def _saved_labels(path: Path, comments: str, n: int) -> list[Any] | None:
+    """Those that `write_graph_file` put in a comment."""
+    text = comments.partition(f"%{LABELS_COMMENT}")[2].partition("\n")[0]
+    check_nesting(path, text, escapes=True)
+    with suppress(ValueError, TypeError):
+        labels = json.loads(text)
+        if isinstance(labels, list) and len(set(labels)) == len(labels) == n:
             return labels
-    except (ValueError, TypeError):
-        pass
-    return range(1, n + 1)
+    return None

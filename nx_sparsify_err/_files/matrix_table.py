@@ -1,82 +1,200 @@
 """An adjacency matrix as a table of text."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import combinations, product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from .._graph.nodes import Nodes
+from .._graph import column_names as naming
 from .._graph.read_options import ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
-from .cells import guess_decimal, number, split_rows, typed_labels
-from .layout import Head, Row
-from .matrices import matrix_graph
-from .opening import whole_text
+from .cells import (
+    MISSING,
+    guess_decimal,
+    is_number,
+    number,
+    split_rows,
+    thousands_doubts,
+    typed_labels,
+)
+from .matrices import BIPARTITE_HINT, matrix_graph, numbered_sides
+from .table_head import Row, TableHead
+from .text import TextFile
+
+_TITLE_ROWS = 10  # the most that are looked past for the column names
+_COMPARED_ROWS = 30  # No table of edges is symmetric so far by chance.
 
 
-def read_matrix_table(path: Path, options: ReadOptions) -> WeightedGraph:
-    text, notes = whole_text(path, options.encoding)
-    lines = text.split("\n")
-    head = Head.of(lines, options)
+class _Margins(NamedTuple):
+    start: int  # among the head's rows
+    has_names: bool  # above the columns
+    has_labels: bool  # before the rows
+
+
+def holds_matrix(file: TextFile, options: ReadOptions) -> bool:
+    chosen = options.source, options.target, None if options.weight is False else options.weight
+    return chosen == (None,) * 3 and _margins(TableHead.of(file, options), options) is not None
+
+
+def _margins(head: TableHead, options: ReadOptions) -> _Margins | None:
+    """A matrix shows itself by row labels that repeat the column names, or by its symmetry."""
+    rows = [cells for _, cells in head.rows]
+    for at in range(0 if options.header is False else min(len(rows), _TITLE_ROWS)):
+        if _labels_repeat(rows[at], rows[at + 1 :], head.is_whole):
+            return _Margins(at, True, True)
+    if not rows or naming.named_ends(rows[0]) or naming.plain(rows[0][-1]) in naming.WEIGHTS:
+        return None
+    headers = (False, True) if options.header is None else (options.header,)
+    for names, labels in product(headers, (False, True)):
+        if _is_adjacency([cells[labels:] for cells in rows[names:]], head.is_whole):
+            return _Margins(0, names, labels)
+    return None
+
+
+def _labels_repeat(cells: list[str], rows: list[list[str]], is_whole: bool) -> bool:
+    below = [row[0] for row in rows]
+    numeric = bool(cells[0]) and all(map(is_number, cells))
+    for names in (cells[1:], cells):
+        distinct = len(set(below)) == len(below) <= len(names)
+        if numeric:  # Edges begin with numbers too, so these must match in order and in number.
+            distinct &= below == (names if is_whole else names[: len(below)])
+        enough = len(below) == len(names) or (len(below) >= 2 and len(names) > 3)
+        if distinct and enough and len(names) > 1 + 2 * numeric:
+            values = [x for row in rows[:3] for x in row[1:] if x not in MISSING]
+            mostly = sum(map(is_number, values)) > 0.8 * len(values)
+            repeats = {x.casefold() for x in below} <= {x.casefold() for x in names}
+            # Under an empty corner, rows that are not just numbered have labels.
+            labelled = not (cells[0] or naming.named_ends(cells) or is_number(below[0]))
+            if mostly and (repeats or (labelled and len(below) == len(names))):
+                return True
+    return False
+
+
+def _is_adjacency(rows: list[list[str]], is_whole: bool) -> bool:
+    """Square, and symmetric or with an empty diagonal. Three columns could be edges: both, then."""
+    n, k = max(map(len, rows), default=0), min(len(rows), _COMPARED_ROWS)
+    if k < 3 or not (len(rows) == n if is_whole else len(rows) < n):
+        return False
+    block = [(row + [""] * k)[:k] for row in rows[:k]]
+    if not all(cell in MISSING or is_number(cell) for row in block for cell in row):
+        return False
+    hollow = not any(block[i][i].strip("0.,e+") for i in range(k) if block[i][i] not in MISSING)
+    mirrors = [{block[i][j], block[j][i]} - MISSING for i, j in combinations(range(k), 2)]
+    symmetric = all(len(pair) < 2 for pair in mirrors) and len(set().union(*mirrors)) > 0
+    return (hollow or symmetric) if n > 3 else (hollow and symmetric)
+
+
+def read_matrix_table(file: TextFile, options: ReadOptions) -> WeightedGraph:
+    path, lines, head = file.path, file.whole().split("\n"), TableHead.of(file, options)
     if not head.rows:
         raise fault(path, None, "the file is empty.")
-    start = None if options.header is False else head.matrix_start()
-    labelled = start is not None or bool(options.header) or not head.rows[0][1][0]
-    first = head.rows[start or 0][0]
-    rows = [
-        (line, cells)
-        for line, cells, comment in split_rows(lines, head.delimiter, head.comments)
-        if line >= first and not comment
+    margins = _margins(head, options) or _margins_by_text(head, options)
+    first = head.rows[margins.start][0]
+    split = split_rows(lines, head.delimiter, head.comments)
+    rows = [(line, cells) for line, cells, comment in split if line >= first and not comment]
+    names = rows.pop(0)[1] if margins.has_names else []
+    labels = [cells.pop(0) for _, cells in rows] if margins.has_labels else []
+    if options.bipartite:
+        width = max([len(cells) for _, cells in rows] + [len(names) - bool(labels)])
+        names = names[-width:]
+        _refuse_repeats(path, first, names)
+        _refuse_repeats(path, first, labels)
+    else:
+        names = labels = _node_labels(path, first, names, labels, rows)
+        width = len(rows)
+    sides = [
+        typed_labels(given, options) or side
+        for given, side in zip((labels, names), numbered_sides((len(rows), width), 0), strict=True)
     ]
-    nodes, notes = Nodes(range(len(rows))), [*notes, head.delimiter_note]
-    if labelled:
-        names, rows = _by_column_names(path, rows)
-        nodes = Nodes(typed_labels(names, options.labels == "text"))
-        notes.append(f"It is an adjacency matrix, with the labels in line {first + 1}.")
-    try:
-        sample = [cell for _, cells in rows[:200] for cell in cells]
-        decimal = options.decimal or guess_decimal(sample, head.delimiter)
-    except ValueError as error:
-        raise fault(path, None, str(error)) from None
-    entries = []
-    for row, (line, cells) in enumerate(rows):
-        written = len(cells) + lines[line].rstrip(" ").endswith(head.delimiter) * len(nodes)
-        if len(cells) > len(nodes) or written < len(nodes):
+    if len(sides[1]) != width:
+        raise fault(path, first + 1, f"there are {len(names):,} names for {width:,} columns.")
+    file.notes += [head.delimiter_note, "It is an adjacency matrix."]
+    for line, cells in rows:
+        ragged = len(cells) < width and not lines[line].rstrip(" ").endswith(head.delimiter)
+        if len(cells) > width or ragged:
             problem = (
-                f"the row has {len(cells):,} entries, and the matrix has {len(nodes):,} nodes. "
-                "Pass over a row of headings with skip_rows=."
+                f"the row has {len(cells):,} entries, and the matrix has {width:,} nodes. Pass "
+                f"over a row of headings with skip_rows=. {BIPARTITE_HINT}"
             )
             raise fault(path, line + 1, problem)
+    if triangle := not options.bipartite and _has_one_triangle(rows):
+        file.notes.append("One triangle is empty, so the other holds undirected edges.")
+    matrix = _entries(file, rows, width, head.delimiter, options, triangle)
+    return matrix_graph(
+        path, matrix, replace(options, symmetrize="sum") if triangle else options, *sides
+    )
+
+
+def _margins_by_text(head: TableHead, options: ReadOptions) -> _Margins:
+    top, last = head.rows[0][1], head.rows[-1][1]
+    names = (
+        not all(map(is_number, top[1:])) or not top[0] if options.header is None else options.header
+    )
+    return _Margins(0, names, not is_number(last[0]) or (names and len(head.rows) != len(top) + 1))
+
+
+def _has_one_triangle(rows: list[Row]) -> bool:
+    below = (cell for at, (_, cells) in enumerate(rows) for cell in cells[:at])
+    above = (cell for at, (_, cells) in enumerate(rows) for cell in cells[at + 1 :])
+    return MISSING.issuperset(below) != MISSING.issuperset(above)
+
+
+def _entries(
+    file: TextFile, rows: list[Row], width: int, delimiter: str, options: ReadOptions, half: bool
+) -> sp.csr_array:
+    sample = [cell for _, cells in rows[:200] for cell in cells]
+    try:
+        decimal = options.decimal or guess_decimal(sample, delimiter)
+    except ValueError as error:
+        raise fault(file.path, None, str(error)) from None
+    file.doubts += [] if options.decimal else thousands_doubts(sample, delimiter)
+    empty, entries = {"0", *(MISSING if half else [""])}, []
+    for row, (line, cells) in enumerate(rows):
         for column, cell in enumerate(cells):
-            if cell not in ("", "0") and (column != row or number(cell, decimal) is not None):
-                if (value := number(cell, decimal)) is None:
-                    problem = f"{cell[:40]!r} is not a number. Mend it, or check decimal=."
-                    raise fault(path, line + 1, problem)
+            if cell in empty:
+                continue
+            if (value := number(cell, decimal, options.decimal is not None)) is not None:
                 entries.append((row, column, value))
+            elif column != row or options.bipartite:
+                problem = f"{cell[:40]!r} is not a number. Mend it, or check decimal=."
+                raise fault(file.path, line + 1, problem)
     u, v, w = np.array(entries).reshape(-1, 3).T
-    matrix = sp.csr_array((w, (u.astype(int), v.astype(int))), shape=(len(nodes), len(nodes)))
-    return matrix_graph(path, nodes, matrix, options, notes)
+    return sp.csr_array((w, (u.astype(int), v.astype(int))), shape=(len(rows), width))
 
 
-def _by_column_names(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """The labels, and the rows in their order and without them."""
-    (first, names), *rows = rows
-    spelling = {cells[0].casefold(): cells[0] for _, cells in rows}
-    if len(spelling) == len(rows):  # The header may be in another letter case than the rows.
-        names = [spelling.get(name.casefold(), name) for name in names]
-    if not (len(names) == len(rows) and set(names) == {cells[0] for _, cells in rows}):
+def _refuse_repeats(path: Path, line: int, labels: list[str]) -> None:
+    for label, count in Counter(labels).most_common(1):
+        if count > 1:
+            raise fault(path, line + 1, f"the label {label!r} heads {count} rows or columns.")
+
+
+def _node_labels(
+    path: Path, first: int, names: list[str], labels: list[str], rows: list[Row]
+) -> list[str]:
+    """In the order of the columns, into which `rows` are put."""
+    _refuse_repeats(path, first, labels)
+    if names and labels and not (len(names) == len(labels) and names[0]):
         names = names[1:]  # the corner cell
-    name, count = Counter(names).most_common(1)[0] if names else ("", 0)
-    if count > 1:
-        raise fault(path, first + 1, f"the label {name!r} heads {count} columns.")
-    found: dict[str, Row] = {}
-    known = set(names)
-    for line, (label, *cells) in rows:
-        if label in found or label not in known:
-            raise fault(path, line + 1, f"the row label {label!r} repeats, or heads no column.")
-        found[label] = line, cells
-    if len(found) < len(names):
-        problem = f"there are {len(found):,} rows for {len(names):,} columns, so it is truncated."
-        raise fault(path, rows[-1][0] + 1 if rows else first + 1, problem)
-    return names, [found[name] for name in names]
+    _refuse_repeats(path, first, names)
+    if names and len(rows) != len(names):
+        problem = f"there are {len(rows):,} rows for {len(names):,} columns, so it is truncated."
+        raise fault(path, rows[-1][0] + 1 if rows else first + 1, f"{problem} {BIPARTITE_HINT}")
+    if not (names and labels):
+        return names or labels
+    # R writes "New York" as New.York and 7 as X7 above a column.
+    for spell in (str, str.casefold, lambda name: naming.plain(name).removeprefix("x")):
+        at = {spell(label): row for row, label in enumerate(labels)}
+        if len(at) == len(labels) and set(map(spell, names)) == set(at):
+            rows[:] = [rows[at[spell(name)]] for name in names]
+            return [labels[at[spell(name)]] for name in names]
+    if all(naming.AUTOMATIC.fullmatch(naming.plain(name)) for name in names):
+        return labels
+    if labels in ([str(start + at) for at in range(len(labels))] for start in (0, 1)):
+        return names
+    row = next((at for at, label in enumerate(labels) if label not in names), 0)
+    problem = f"the row label {labels[row]!r} heads no column. {BIPARTITE_HINT}"
+    raise fault(path, rows[row][0] + 1, problem)

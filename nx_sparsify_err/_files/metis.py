@@ -1,16 +1,14 @@
 """METIS files."""
 
-from pathlib import Path
-
 from .._graph import assemble
 from .._graph.read_options import ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
 from .numbered import COUNT, NumberedEdges, miscounted
-from .opening import whole_text
+from .text import TextFile
 
 
-def read_metis(path: Path, options: ReadOptions) -> WeightedGraph:
-    text, notes = whole_text(path, options.encoding)
+def read_metis(file: TextFile, options: ReadOptions) -> WeightedGraph:
+    path, text = file.path, file.whole()
     numbered = enumerate(text.split("\n"), 1)
     rows = [(line, row.split()) for line, row in numbered if not row.lstrip().startswith("%")]
     start = next((at for at, (_, cells) in enumerate(rows) if cells), None)
@@ -21,7 +19,7 @@ def read_metis(path: Path, options: ReadOptions) -> WeightedGraph:
         raise fault(path, None, f"it does not begin with METIS's line 'NODES EDGES'. {hint}")
     (size_line, size), rows = rows[start], rows[start + 1 :]
     n, declared = int(size[0]), int(size[1])
-    edges = NumberedEdges(path, size_line, n, options)
+    edges = NumberedEdges(path, size_line, n, text, options)
     sized, node_weighted, weighted = (flag == "1" for flag in "".join(size[2:3]).zfill(3)[-3:])
     skip = sized + node_weighted * int(size[3] if len(size) == 4 else 1)
     if len(rows) < n or any(cells for _, cells in rows[n:]):
@@ -31,7 +29,7 @@ def read_metis(path: Path, options: ReadOptions) -> WeightedGraph:
         if weighted and len(cells[skip:]) % 2:
             raise fault(path, line, "a neighbour has no weight, so the file may be truncated.")
         for at in range(skip, len(cells), 1 + weighted):
-            edges.add(line, str(node), *cells[at : at + 1 + weighted])
+            edges.add(line, str(node), *cells[at : at + 1 + weighted], arc=False)
     if len(edges.rows) != 2 * declared:
         raise miscounted(path, size_line, len(edges.rows), 2 * declared, "ends of edges")
     listed = {row[:2] for row in edges.rows}
@@ -41,4 +39,4 @@ def read_metis(path: Path, options: ReadOptions) -> WeightedGraph:
                 f"node {a + 1} lists {b + 1}, which does not list it. {assemble.SYMMETRIZE_HINT}"
             )
             raise fault(path, rows[a][0], problem)
-    return edges.graph(notes)
+    return edges.graph()

@@ -1,30 +1,31 @@
 """The files of `scipy.sparse.save_npz`."""
 
-import zipfile
-import zlib
-from pathlib import Path
-
 import numpy as np
 import scipy.sparse as sp
 
-from .._graph.nodes import Nodes
 from .._graph.read_options import ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
-from .matrices import matrix_graph
+from .._runtime.limits import LimitError, check_expansion
+from .compression import zip_members
+from .matrices import matrix_graph, numbered_sides
+from .text import TextFile
 
 
-def read_npz(path: Path, options: ReadOptions) -> WeightedGraph:
+def read_npz(file: TextFile, options: ReadOptions) -> WeightedGraph:
+    path = file.path
+    size = sum(member.file_size for member in zip_members(path))
+    check_expansion(path, path.stat().st_size, size)
     try:
-        with path.open("rb") as file:
-            with np.load(file, allow_pickle=False) as arrays:
-                declared = int(arrays["shape"].max())
-            if declared <= options.max_nodes:
-                file.seek(0)
-                matrix = sp.load_npz(file)
-                if hasattr(matrix, "check_format"):
-                    matrix.check_format()
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        with path.open("rb") as raw, np.load(raw, allow_pickle=False) as arrays:
+            options.check_declared_nodes(path, None, int(arrays["shape"].max()), size)
+        with path.open("rb") as raw:
+            matrix = sp.load_npz(raw)
+        if hasattr(matrix, "check_format"):
+            matrix.check_format()
+        _, _ = matrix.shape
+    except LimitError:
+        raise
+    except Exception as error:  # NumPy lets the errors of zipfile, zlib and tokenize escape.
         problem = f"it is damaged, or no matrix from scipy.sparse.save_npz ({error})."
         raise fault(path, None, problem) from None
-    options.check_declared_nodes(path, None, declared)
-    return matrix_graph(path, Nodes(range(matrix.shape[0])), matrix, options, [])
+    return matrix_graph(path, matrix, options, *numbered_sides(matrix.shape, 0))

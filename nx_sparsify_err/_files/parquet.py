@@ -1,54 +1,58 @@
 """An edge table in Parquet."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from .._graph.columns import Columns
-from .._graph.read_options import ReadOptions, fault
-from .._graph.rows import Rows
-from .._graph.tables import frame_columns, frame_rows
+from .._graph.column_evidence import SAMPLE_ROWS
+from .._graph.edge_rows import EdgeRows
+from .._graph.read_options import ReadOptions
+from .._graph.tables import arrow_columns, frame_columns, frame_rows
+from .._runtime.limits import check_expansion
 from .._runtime.threads import Workers
+from .compression import damage_refused
 
-_BATCH_ROWS = 2**19
+_BATCH_ROWS = 2**19  # some 12 MB
 
 
 class ParquetFile:
-    undirected = False
+    first_row_doubt = None
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
-        self.path = path
-        try:
-            self.schema = pq.read_schema(path)
-        except (pa.ArrowException, OSError) as error:
-            raise self._damaged(error) from error
-        try:
-            self.columns, note = frame_columns(self.schema, options)
-        except ValueError as error:
-            raise fault(path, None, str(error)) from None
-        self.notes, self.weighted = [note], self.columns.weight is not None
+        self.path, self.options = path, options
+        with damage_refused(path, pa.ArrowException, ValueError), pq.ParquetFile(path) as file:
+            self._schema, rows = file.schema_arrow, file.metadata.num_rows
+            self._names = arrow_columns(self._schema)
+        check_expansion(path, path.stat().st_size, 16 * rows)  # two ends of 8 bytes
+        self.columns = frame_columns(list(self._names.values()), self._head, options, path)
+        self.notes, self.doubts = [self.columns.note], self.columns.doubts
 
-    def _damaged(self, error: Exception) -> Exception:
-        if getattr(error, "errno", None):
-            return error
-        return fault(self.path, None, f"the Parquet file is truncated or damaged ({error}).")
+    def _head(self) -> Any:
+        names = list(self._names)
+        return next(self._batches(SAMPLE_ROWS, names), self._schema.empty_table().select(names))
 
-    def rows(self, workers: Workers, as_text: bool) -> Iterator[Rows]:
+    def _batches(self, size: int, names: list[str]) -> Iterator[Any]:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
-        chosen = [self.columns.source, self.columns.target, self.columns.weight]
-        names = [self.schema.names[at] for at in chosen if at is not None]
-        try:
-            with pq.ParquetFile(self.path, pre_buffer=False, buffer_size=2**20) as file:
-                for batch in file.iter_batches(_BATCH_ROWS, columns=names, use_threads=False):
-                    table = pa.table(batch).select(names)
-                    if as_text:
-                        ends = [column.cast(pa.string()) for column in table.columns[:2]]
-                        table = pa.table(ends + table.columns[2:], names)
-                    columns = Columns(0, 1, 2 if self.weighted else None)
-                    yield frame_rows(table, columns, str(self.path))
-        except (pa.ArrowException, OSError) as error:
-            raise self._damaged(error) from error
+        with (
+            damage_refused(self.path, pa.ArrowException, KeyError),
+            pq.ParquetFile(self.path, pre_buffer=False, buffer_size=2**20) as file,
+        ):
+            for batch in file.iter_batches(size, columns=names, use_threads=False):
+                batch.validate(full=True)
+                yield pa.table(batch).select(names)
+
+    def rows(self, workers: Workers, as_text: bool) -> Iterator[EdgeRows]:
+        columns, names = self.columns, list(self._names)
+        chosen = [columns.source, columns.target, columns.weight]
+        chosen += columns.others(len(names)) if self.options.edge_data else []
+        options = replace(self.options, labels="text" if as_text else None, bipartite=None)
+        columns = replace(columns, source=0, target=1, options=options)
+        columns = replace(columns, weight=None if columns.weight is None else 2)
+        for table in self._batches(_BATCH_ROWS, [names[at] for at in chosen if at is not None]):
+            yield replace(frame_rows(table, columns, str(self.path)), options=ReadOptions())

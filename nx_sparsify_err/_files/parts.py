@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from .._graph.edge_rows import EdgeRows, StartOverError
 from .._graph.read_options import ReadOptions, fault
-from .._graph.rows import Rows, StartOverError
 from .._runtime.notices import warn
 from .._runtime.threads import Workers
 from .detect import detect_format
 from .edge_list import EdgeListFile, TextLabelsError
 from .parquet import ParquetFile
+from .text import TextFile
 
 
 def is_path(value: Any) -> bool:
@@ -60,35 +61,46 @@ def _warn_of_gap(folder: Path, paths: list[Path]) -> None:
 
 
 class FileParts:
-    def __init__(self, paths: list[Path], options: ReadOptions) -> None:
+    def __init__(self, files: list[TextFile], options: ReadOptions) -> None:
         self.as_text = options.labels == "text"
-        empty = [path for path in paths if len(paths) > 1 and not path.stat().st_size]
-        self.parts = [_open_part(path, options) for path in paths if path not in empty]
-        if len({part.weighted for part in self.parts}) > 1:
-            bare = next(part.path for part in self.parts if not part.weighted)
+        filled = [file for file in files if file.path.stat().st_size] or files[:1]
+        self.parts = [_open_part(file, options) for file in filled]
+        self.options = self.parts[0].options
+        if len({part.columns.weight is None for part in self.parts}) > 1:
+            bare = next(part.path for part in self.parts if part.columns.weight is None)
             raise fault(bare, None, "it has no weights, and other parts do. Choose with weight=.")
-        self.undirected = any(part.undirected for part in self.parts)
 
     @property
     def notes(self) -> list[str]:
         return list(dict.fromkeys(note for part in self.parts for note in part.notes))
 
-    def rows(self, workers: Workers) -> Iterator[Rows]:
+    @property
+    def doubts(self) -> list[str]:
+        doubts = [doubt for part in self.parts for doubt in part.doubts]
+        first_rows = {part.first_row_doubt for part in self.parts}  # A header would begin each.
+        return [*doubts, *filter(None, first_rows if len(first_rows) == 1 else ())]
+
+    def rows(self, workers: Workers) -> Iterator[EdgeRows]:
         try:
             for part in self.parts:
-                yield from part.rows(workers, self.as_text)
+                yield from (
+                    rows.labelled_by(self.options) for rows in part.rows(workers, self.as_text)
+                )
         except TextLabelsError:
             self.as_text = True
             raise StartOverError from None
 
 
-def _open_part(path: Path, options: ReadOptions) -> EdgeListFile | ParquetFile:
-    kind = detect_format(path, options)
+def open_parts(paths: list[Path], options: ReadOptions) -> FileParts:
+    return FileParts([TextFile(path, options.encoding) for path in paths], options)
+
+
+def _open_part(file: TextFile, options: ReadOptions) -> EdgeListFile | ParquetFile:
+    kind = detect_format(file, options)
     if kind not in ("edgelist", "parquet"):
-        raise fault(
-            path,
-            None,
+        problem = (
             f"its format is {kind!r}, and only edge lists and Parquet are read in parts or "
-            "streamed. Read it alone with read_graph.",
+            "streamed. Read it alone with read_graph."
         )
-    return (EdgeListFile if kind == "edgelist" else ParquetFile)(path, options)
+        raise fault(file.path, None, problem)
+    return EdgeListFile(file, options) if kind == "edgelist" else ParquetFile(file.path, options)

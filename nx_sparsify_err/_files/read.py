@@ -2,30 +2,39 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .._graph.matrix_graph import MatrixGraph
 from .._graph.pairs import read_whole
-from .._graph.read_options import MAX_DECLARED_NODES, ReadOptions
+from .._graph.read_options import MAX_DECLARED_NODES, ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.threads import Workers
 from .detect import detect_format
 from .dimacs import read_dimacs
 from .matrix_market import read_matrix_market
-from .matrix_table import read_matrix_table
+from .matrix_table import holds_matrix, read_matrix_table
 from .metis import read_metis
 from .npz import read_npz
-from .parts import FileParts, expand
-from .via_networkx import read_with_networkx
+from .pajek import read_pajek
+from .parts import FileParts, expand, open_parts
+from .sif import read_sif
+from .spreadsheet import SheetText
+from .text import TextFile
+from .via_networkx import PARSERS, read_with_networkx
 
-_READERS: dict[str, Callable[[Path, ReadOptions], WeightedGraph]] = {
+_READERS: dict[str, Callable[[TextFile, ReadOptions], WeightedGraph]] = {
     "matrix": read_matrix_table,
     "mtx": read_matrix_market,
     "npz": read_npz,
     "dimacs": read_dimacs,
     "metis": read_metis,
+    "pajek": read_pajek,
+    "sif": read_sif,
+    **{kind: partial(read_with_networkx, kind=kind) for kind in PARSERS},
 }
+_TWO_KINDS = ("edgelist", "parquet", "matrix", "mtx", "npz", "sif")  # Others name nodes uniquely.
 
 
 def read_graph(
@@ -44,6 +53,9 @@ def read_graph(
     encoding: str | None = None,
     labels: str | None = None,
     max_nodes: int = MAX_DECLARED_NODES,
+    bipartite: bool | None = None,
+    edge_data: bool = False,
+    select: str | int | None = None,
 ) -> MatrixGraph:
     """Read a graph from a file, plain or compressed. The result's `notes` say what was guessed.
 
@@ -59,13 +71,14 @@ def read_graph(
     symmetrize : {"sum", "mean", "max"}
         How the two directions of a pair combine. Needed where their weights differ.
     format : str
-        "edgelist", "matrix", "mtx", "parquet", "npz", "dimacs", "metis", "graphml", "gml" or
-        "pajek".
+        "edgelist", "matrix", "mtx", "parquet", "npz", "dimacs", "metis", "graphml", "gml",
+        "pajek", "gexf", "json", "sif" or "xlsx".
     source, target : str or int
         The columns of an edge's ends.
     delimiter : str
         One character; " " stands for any run of spaces and tabs.
     decimal : {".", ","}
+        Once it is named, thousands marks are read too.
     header : bool
         Whether the first row names the columns.
     skip_rows : int
@@ -73,46 +86,55 @@ def read_graph(
     comments : str
         The characters that begin a comment line: "#%" by default, and "" for none.
     encoding : str
-    labels : {"text"}
-        Keep labels as text. By default they are integers if all of them are written as such.
+    labels : {"text", "merged"}
+        By default labels are integers if all of them are. "text" keeps them as they are written.
+        "merged" makes one node of 2 and "2.0", and of a name's Unicode forms.
     max_nodes : int
         A file that declares more nodes is refused before any memory is set aside.
+    bipartite : bool
+        Whether the two ends, or a matrix's rows and columns, are two kinds of node. Nodes get the
+        attribute "bipartite", and are called (0, label) and (1, label) if the kinds share one.
+    edge_data : bool
+        Keep the edges' other columns or attributes, for ``sparsify(G, edge_data=True)``.
+    select : str or int
+        Which of several sheets or networks to read, by name or by position from 0.
 
     Raises
     ------
     ValueError
-        If the file is broken or ambiguous; with the line, and the option that settles it.
+        If the file is broken or no reading fits; with the line, and the option that settles it.
+
+    Warns
+    -----
+    GuessWarning
+        If a second reading is plausible; with the option that settles it.
     """
-    options = ReadOptions(
-        weight,
-        symmetrize,
-        format,
-        source,
-        target,
-        delimiter,
-        decimal,
-        header,
-        skip_rows,
-        comments,
-        encoding,
-        labels,
-        max_nodes,
-    )
+    options = ReadOptions(**{name: value for name, value in locals().items() if name != "path"})
     return MatrixGraph(read_files(expand(path), options, Workers.checked()))
 
 
 def read_files(paths: list[Path], options: ReadOptions, workers: Workers) -> WeightedGraph:
-    kind = detect_format(paths[0], options) if len(paths) == 1 else None
-    if kind in _READERS:
-        graph = _READERS[kind](paths[0], options)
-    elif kind in ("graphml", "gml", "pajek"):
-        graph = read_with_networkx(paths[0], kind, options)
+    if len(paths) > 1:
+        graph = read_whole(open_parts(paths, options), workers)
+        graph.notes = (f"There are {len(paths)} parts.", *graph.notes)
     else:
-        parts = FileParts(paths, replace(options, format=kind or options.format))
-        graph = read_whole(parts, options.symmetrize, workers)
-    graph.notes = (
-        f"The format is {kind!r}." if kind else f"There are {len(paths)} parts.",
-        *graph.notes,
-    )
+        file = TextFile(paths[0], options.encoding)
+        kind = detect_format(file, options)
+        graph = _read_file(file, kind, options, workers)
+        graph.notes = (f"The format is {kind!r}.", *graph.notes)
     graph.read_with = options.read_with
+    return graph
+
+
+def _read_file(file: TextFile, kind: str, options: ReadOptions, workers: Workers) -> WeightedGraph:
+    if kind == "xlsx":
+        file = SheetText(file.path, options)
+        options = file.options
+        kind = "matrix" if holds_matrix(file, options) else "edgelist"
+    if options.bipartite and kind not in _TWO_KINDS:
+        raise fault(file.path, None, f"{kind} has no use for bipartite=, so leave that out.")
+    if kind not in _READERS:
+        return read_whole(FileParts([file], replace(options, format=kind)), workers)
+    graph = _READERS[kind](file, options)
+    graph.notes, graph.nodes = (*file.notes, *graph.notes), graph.nodes.doubting(*file.doubts)
     return graph

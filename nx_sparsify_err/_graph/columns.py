@@ -1,66 +1,20 @@
-"""Which columns of a table hold an edge's ends and its weight."""
+"""Which columns of a table hold an edge's ends and its weight.
 
-import re
+A reading needs evidence. Where that decides, the table is read. Where a second reading stays
+plausible, a doubt names it and the option that settles it. Where none fits, it is refused.
+"""
+
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
-_END_NAMES = [
-    pair.split()
-    for pair in [
-        "source target",
-        "src dst",
-        "src dest",
-        "src tgt",
-        "src trg",
-        "from to",
-        "u v",
-        "origin destination",
-        "origin dest",
-        "fromnodeid tonodeid",
-        "sourceid targetid",
-        "sourcenode targetnode",
-        "fromnode tonode",
-        "fromid toid",
-        "node1 node2",
-        "nodea nodeb",
-        "protein1 protein2",
-        "gene1 gene2",
-        "id1 id2",
-        "row col",
-        "row column",
-        "sender receiver",
-        "sender recipient",
-        "head tail",
-        "start end",
-        "parent child",
-        "ego alter",
-        "user friend",
-        "person friend",
-        "follower followee",
-        "employee manager",
-        "citing cited",
-    ]
-]
-_WEIGHT_NAMES = "weight,weights,edgeweight,combinedscore,w,conductance,strength,count,value"
-_NOT_WEIGHTS = re.compile(r"^$|id$|index|^unnamed|time|date|year|label|type|key|dist|length|cost")
+from . import column_names as naming
+from .column_evidence import Column, bookkeeping, readings
+from .read_options import ReadOptions
 
-
-def _plain(name: Any) -> str:
-    return re.sub(r"[\W_]", "", str(name)).lower()
-
-
-def may_be_weight(name: Any) -> bool:
-    """Whether numbers under this name could be weights, unlike ids, times and distances."""
-    return not _NOT_WEIGHTS.search(_plain(name))
-
-
-def named_ends(names: Sequence[Any]) -> tuple[int, int] | None:
-    plain = [_plain(name) for name in names]
-    for source, target in _END_NAMES:
-        if source in plain and target in plain:
-            return plain.index(source), plain.index(target)
-    return None
+_CLEAR_LEAD = 0.5  # half of what standing in the usual place is worth
+_CHANCE_ROWS = 8  # So many weights are in order by chance once in 40,000 tables.
 
 
 @dataclass(frozen=True)
@@ -68,85 +22,137 @@ class Columns:
     source: int
     target: int
     weight: int | None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    note: str = ""
+    doubts: tuple[str, ...] = ()
 
-    def describe(self, names: Sequence[Any] | None) -> str:
-        def name(column: int) -> str:
-            return f"column {column}" if names is None else repr(names[column])
-
-        weight = "every weight is 1" if self.weight is None else f"weights from {name(self.weight)}"
-        text = f"Edges run from {name(self.source)} to {name(self.target)}; {weight}."
-        used = (self.source, self.target, self.weight)
-        unused = [name(c) for c, x in enumerate(names or ()) if c not in used and x != ""]
-        return text + f" Not used: {', '.join(unused)}." * bool(unused)
+    def others(self, width: int) -> list[int]:
+        return [at for at in range(width) if at not in (self.source, self.target, self.weight)]
 
 
-def choose_columns(
-    names: Sequence[Any] | None, numeric: Sequence[bool], source: Any, target: Any, weight: Any
-) -> Columns:
-    """From the user's choices, each a name, a position from 0 or None; False is no weight."""
-    width = len(numeric)
-    if width < 2:
-        raise ValueError(f"a list of edges needs two columns or more, and this has {width}.")
-    skip = int(
-        names is not None
-        and width > 2
-        and re.fullmatch(r"|unnamed0|index", _plain(names[0])) is not None
+def choose_columns(table: Sequence[Column], options: ReadOptions) -> Columns:
+    if len(table) < 2:
+        raise ValueError(f"a list of edges needs two columns or more, and this has {len(table)}.")
+    source, target, weight = (
+        None if given is None or given is False else _find(option, given, table)
+        for option in ("source", "target", "weight")
+        for given in [getattr(options, option)]
     )
-    if names and source is None and target is None:
-        _refuse_doubtful_first_column(names)
-    guess = (names and named_ends(names)) or (skip, skip + 1)
-    ends = [
-        default if given is None else _find(option, given, names, width)
-        for option, given, default in zip(
-            ("source", "target"), (source, target), guess, strict=True
-        )
-    ]
-    if weight is None:
-        chosen = _guess_weight(names, [c for c in range(width) if c not in ends], numeric)
-    else:
-        chosen = None if weight is False else _find("weight", weight, names, width)
-    if len({*ends, chosen}) < 3:
+    doubts: list[str] = []
+    if not (source and target):
+        rest = [column for column in table if column not in (source, target, weight)]
+        if len(rest) + bool(source or target) < 2:
+            raise ValueError("weight= names a column that is needed as an end.")
+        guess = _guess_ends([c for c in table if c is not weight], doubts)
+        if source or target:  # The user has looked, and the other end is the guess's.
+            doubts, other = [], guess[bool(source)]
+            guess = (other, other) if other in rest else (rest[0], rest[0])
+        source, target = source or guess[0], target or guess[1]
+    if options.weight is None:
+        weight = _guess_weight([c for c in table if c not in (source, target)], doubts)
+    if len({source, target, weight}) < 3:
         raise ValueError("source=, target= and weight= must name three different columns.")
-    return Columns(ends[0], ends[1], chosen)
-
-
-def _refuse_doubtful_first_column(names: Sequence[Any]) -> None:
-    numbering = re.fullmatch(r"(edge|row)?(id|no|nr)|edge|row", _plain(names[0]))
-    plain = len(names) == 2 or named_ends(names) or _plain(names[2]) in _WEIGHT_NAMES.split(",")
-    if numbering and not plain:
-        raise ValueError(
-            f"the column {names[0]!r} may number the rows or hold nodes. Choose the ends with "
-            "source= and target=, or call their columns so."
+    if options.bipartite is None and _may_be_two_kinds(source, target):
+        doubts.append(
+            f"The same number in {source} and {target} was read as one node. If they are two "
+            "kinds of node pass bipartite=True, and if not bipartite=False."
         )
+    weights = f"weights from {weight}" if weight else "every weight is 1"
+    unused = [str(c) for c in table if c not in (source, target, weight) and c.name != ""]
+    note = f"Edges run from {source} to {target}; {weights}."
+    note += f" Not used: {', '.join(unused)}." * bool(unused)
+    at = weight.position if weight else None
+    return Columns(source.position, target.position, at, options, note, tuple(doubts))
 
 
-def _find(option: str, given: Any, names: Sequence[Any] | None, width: int) -> int:
-    if names is not None:
-        for spell in (str, _plain):
-            if not isinstance(given, int) and spell(given) in map(spell, names):
-                return [spell(name) for name in names].index(spell(given))
-    if str(given).isdigit() and int(given) < width:
-        return int(given)
-    known = "" if names is None else f"{', '.join(map(repr, names))}, or "
+def _find(option: str, given: Any, table: Sequence[Column]) -> Column:
+    named = [column for column in table if column.name is not None]
+    for spell in () if isinstance(given, int) else (str, naming.plain):
+        for column in named:
+            if spell(column.name) == spell(given):
+                return column
+    if str(given).isdecimal() and int(given) < len(table):
+        return table[int(given)]
+    known = "".join(f"{column}, " for column in named) + "or " * bool(named)
     raise ValueError(
-        f"there is no column {given!r} for {option}=. The columns are {known}0 to {width - 1}."
+        f"there is no column {given!r} for {option}=. The columns are {known}0 to {len(table) - 1}."
     )
 
 
-def _guess_weight(
-    names: Sequence[Any] | None, others: list[int], numeric: Sequence[bool]
-) -> int | None:
-    candidates = [column for column in others if numeric[column]]
-    if names is not None:
-        for known in _WEIGHT_NAMES.split(","):
-            matches = [column for column in others if _plain(names[column]) == known]
-            if len(matches) == 1:
-                return matches[0]
-        candidates = [c for c in candidates if may_be_weight(names[c])]
-    if len(candidates) > 1:
-        listed = ", ".join(repr(c if names is None else names[c]) for c in candidates[:8])
+def _guess_ends(table: list[Column], doubts: list[str]) -> tuple[Column, Column]:
+    at = naming.named_ends([column.word or "" for column in table])
+    named = at and (table[at[0]], table[at[1]])
+    may_be_times = named and named[0].word in ("start", "from") and at != (0, 1)
+    if named and not (may_be_times and (named[0].word == "start" or named[0].has_dates)):
+        return named
+    best, *rivals = readings(table, named)
+    a, b = best.ends
+    passed = [
+        c for c in table[: b.position] if c not in best.ends and not c.is_called(naming.INDEX)
+    ]
+    read = f"The ends were read from {a} and {b}"
+    choose = f"Pass source={a.option}, target={b.option} if that is right, or choose others so."
+    if passed and not best.evidence and best.ends != named:
+        if not (a.numbers or b.numbers) and any(_is_text(c) for c in table[b.position + 1 :]):
+            raise ValueError(
+                "no two columns draw on the same labels. Choose the ends with source= and "
+                "target=; if one column holds both, split it first."
+            )
+        if bool(a.numbers) != bool(b.numbers):
+            doubts.append(f"{read}, which have no label in common. {choose}")
+    if rivals and (best.support - rivals[0].support < _CLEAR_LEAD or best.place < 0.1):
+        c, d = rivals[0].ends
+        choose = choose.replace("choose others so", f"else source={c.option}, target={d.option}")
+        doubts[:] = [f"{read}, and may be {c} and {d}. {choose}"]
+    elif odd := [c for c, other in (best.ends, (b, a)) if bookkeeping(c, other) > 0.9]:
+        doubts[:] = [f"{read}, but {odd[0]} looks like row numbers, times or weights. {choose}"]
+    return a, b
+
+
+def _is_text(column: Column) -> bool:
+    return bool(column.labels) and not (column.numbers or column.has_dates)
+
+
+def _guess_weight(others: list[Column], doubts: list[str]) -> Column | None:
+    for known in naming.WEIGHTS:
+        if len(matches := [column for column in others if column.word == known]) == 1:
+            return matches[0]
+    numeric = [c for c in others if (c.word is None or naming.may_be_weight(c.word)) and c.numbers]
+    seldom = [c for c in numeric if c.is_called(naming.SELDOM_WEIGHT)]
+    likely = [c for c in numeric if c not in seldom and not c.has_times]
+    if len(likely) > 1:
         raise ValueError(
-            f"any of the columns {listed} could be the weight. Choose one with weight=, or pass "
-            'weight=False for none. For an adjacency matrix pass format="matrix".'
+            f"any of {', '.join(map(str, likely[:8]))} could be the weight. Choose one with "
+            'weight=, or pass weight=False for none. For an adjacency matrix pass format="matrix".'
         )
-    return candidates[0] if candidates else None
+    # A name and values that both speak against a weight leave no doubt, and nor do times alone.
+    unsure = [c for c in numeric if c.word and (c in seldom) != c.has_times]
+    for column in likely or unsure[:1]:
+        choose = f"Pass weight={column.option} to use it, or weight=False to ignore it."
+        if not likely:
+            doubts.append(f"Every weight is 1, since {column} seems to be no weight. {choose}")
+        elif reason := _unlike_weights(column):
+            doubts.append(f"The weights were read from {column}, but {reason}. {choose}")
+    return likely[0] if likely else None
+
+
+def _unlike_weights(column: Column) -> str | None:
+    values, many = column.numbers, len(column.numbers) >= _CHANCE_ROWS
+    if not column.is_whole:
+        return None
+    if 0 in column.labels and (column.word is None or column.labels <= {0, 1}):
+        return "it has zeros, which are no edges, and may hold times, keys or flags"
+    if many and column.counts_rows:
+        return "it counts the rows"
+    if column.word is None and 1900 <= min(values) <= max(values) <= 2040:
+        return "it looks like years"
+    rising = len(column.labels) >= _CHANCE_ROWS and all(a <= b for a, b in pairwise(values))
+    return "it never falls, as if it held times" if rising and column.word is None else None
+
+
+def _may_be_two_kinds(a: Column, b: Column) -> bool:
+    """Each kind is then numbered by itself, and the numbers collide."""
+    if not (a.word and b.word and naming.name_two_kinds(a.name, b.name)):
+        return False
+    whole = a.is_whole and b.is_whole
+    return whole and min(a.numbers) <= max(b.numbers) and min(b.numbers) <= max(a.numbers)

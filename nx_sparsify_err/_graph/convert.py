@@ -18,7 +18,7 @@ from .tables import FrameSource
 from .weighted_graph import WeightedGraph
 
 COMMON_OPTIONS = ("weight", "symmetrize", "edge_data")
-TABLE_OPTIONS = (*COMMON_OPTIONS, "source", "target", "bipartite")
+TABLE_OPTIONS = (*COMMON_OPTIONS, "source", "target", "bipartite", "labels")
 
 
 class Converter(NamedTuple):
@@ -57,7 +57,7 @@ def converter_for(G: Any) -> Converter:
     if edge_index.is_data(G):
         return Converter(edge_index.from_data)
     if isinstance(G, Iterable) and _may_hold_edges(G):
-        return Converter(from_tuples, (*COMMON_OPTIONS, "bipartite"))
+        return Converter(from_tuples, (*COMMON_OPTIONS, "bipartite", "labels"))
     raise TypeError(
         "G must be a graph of NetworkX, igraph, NetworKit or PyTorch Geometric, an adjacency "
         "matrix, a DataFrame or list of edges, a path, a KernelGraph or an EdgeStream, not "
@@ -76,7 +76,7 @@ def _is_matrix(G: Any) -> bool:
 
 def _is_frame(G: Any) -> bool:
     if comes_from(G, "pandas"):
-        return hasattr(G, "columns")
+        return hasattr(G, "columns") or getattr(getattr(G, "index", None), "nlevels", 1) > 1
     return hasattr(G, "__arrow_c_stream__") or _is_lazy_frame(G)
 
 
@@ -104,8 +104,10 @@ def _from_networkx(G: nx.Graph, options: ReadOptions) -> WeightedGraph:
 def _from_frame(frame: Any, options: ReadOptions) -> WeightedGraph:
     if _is_lazy_frame(frame):
         frame = frame.collect()
+    if getattr(frame, "ndim", 2) == 1:  # a Series from `groupby` or `stack`
+        frame = frame.to_frame(frame.name or "weight")
     if matrices.is_labelled(frame, options):
         return matrices.from_labelled(frame, options)
-    graph = read_whole(FrameSource(frame, options), options.symmetrize, Workers.checked())
+    graph = read_whole(FrameSource(frame, options), Workers.checked())
     graph.read_with = options.read_with
     return graph

@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.arrays import Array
 from . import assemble
-from .bipartite import two_kinds
 from .edge_attributes import AttributeRows
+from .edge_rows import edge_rows
+from .labeler import Labeler
 from .missing_weights import with_weight_doubts
-from .nodes import Nodes
 from .pairs import from_pairs
 from .read_options import ReadOptions
-from .rows import Labeler, rows_of
 from .weighted_graph import WeightedGraph
 
 _ORIGIN = "The list of edges"
@@ -28,11 +26,10 @@ def from_tuples(edges: Iterable[Any], options: ReadOptions) -> WeightedGraph:
     rows = _checked(list(edges))
     weight = options.read_with[0]
     sources, targets = [row[0] for row in rows], [row[1] for row in rows]
-    if options.bipartite:
-        (first, u, _), (second, v, _) = _numbered(sources, sources), _numbered(targets, targets)
-        nodes, v = two_kinds(first.labels, second.labels), v + len(first)
-    else:
-        nodes, u, v = _numbered(sources, targets)
+    labeler = Labeler()
+    u, v, _ = labeler.block(edge_rows(sources, targets, None, _ORIGIN).labelled_by(options))
+    nodes, position = labeler.finish()
+    u, v = position[u], position[v]
     thirds = [row[2] if len(row) == 3 else 1 for row in rows]
     examples = {} if all(len(row) == 2 for row in rows) else {"weight": 1}
     if any(issubclass(kind, Mapping) for kind in set(map(type, thirds))):
@@ -77,10 +74,3 @@ def _checked(rows: list[Any]) -> list[Any]:
                 "pass np.array(G) for the second."
             )
     return rows
-
-
-def _numbered(sources: list[Any], targets: list[Any]) -> tuple[Nodes, Array, Array]:
-    labeler = Labeler()
-    u, v, _ = labeler.block(rows_of(sources, targets, None, _ORIGIN))
-    nodes, position = labeler.finish()
-    return nodes, position[u], position[v]

@@ -9,7 +9,7 @@ from .._linalg.graphblas_ops import from_graphblas
 from .._runtime.arrays import Array
 from . import assemble
 from .bipartite import two_kinds
-from .columns import named_ends
+from .column_names import named_ends
 from .nodes import Nodes
 from .read_options import ReadOptions
 from .weighted_graph import WeightedGraph
@@ -40,7 +40,7 @@ def from_unlabelled(matrix: Any, options: ReadOptions) -> WeightedGraph:
     matrix = _scipy_or_numpy(matrix)
     if matrix.ndim == 2 and options.bipartite:
         rows, columns = matrix.shape  # numbered as by `nx.bipartite.from_biadjacency_matrix`
-        graph = _from_biadjacency(range(rows), range(rows, rows + columns), matrix)
+        graph = from_biadjacency(range(rows), range(rows, rows + columns), matrix)
     elif matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1]:
         graph = assemble.from_matrix(Nodes(range(matrix.shape[0])), matrix, options.symmetrize)
     else:
@@ -53,7 +53,7 @@ def from_unlabelled(matrix: Any, options: ReadOptions) -> WeightedGraph:
     return graph.of_entries(*options.read_with)
 
 
-def _from_biadjacency(rows: Any, columns: Any, matrix: Any) -> WeightedGraph:
+def from_biadjacency(rows: Any, columns: Any, matrix: Any) -> WeightedGraph:
     nodes = two_kinds(rows, columns)
     u, v, weights = assemble.entries(matrix)
     v = v + len(rows)
@@ -93,7 +93,7 @@ def is_labelled(frame: Any, options: ReadOptions) -> bool:
 def from_labelled(frame: Any, options: ReadOptions) -> WeightedGraph:
     rows, columns = (Nodes.given(axis) for axis in (frame.index, frame.columns))
     if options.bipartite:
-        graph = _from_biadjacency(rows.labels, columns.labels, frame.to_numpy())
+        graph = from_biadjacency(rows.labels, columns.labels, frame.to_numpy())
     elif rows.position.keys() == columns.position.keys():
         matrix = frame.to_numpy()[:, columns.positions(rows.labels, "the index")]
         graph = assemble.from_matrix(rows, matrix, options.symmetrize)

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from .._runtime.notices import warn
-from .columns import may_be_weight
+from .column_names import may_be_weight
 from .nodes import Nodes
 
 

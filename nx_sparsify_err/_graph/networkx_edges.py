@@ -44,7 +44,7 @@ class EdgeListing:
         if any(map(callable, names)):
             raise TypeError("weight must be the name of an edge attribute or None, not a function.")
         data = list(data)
-        self._attribute_rows = (AttributeRows(u, v, list(map(dict, data))),) if edge_data else ()
+        self.attribute_rows = (AttributeRows(u, v, list(map(dict, data))),) if edge_data else ()
         # A value of each attribute. The first edge will do if it has all that are asked for.
         self._examples = dict(data[0]) if data else {}
         if not all(name in self._examples for name in names):
@@ -83,5 +83,5 @@ class EdgeListing:
     def graph(self, weight: Hashable | None, symmetrize: str | None) -> WeightedGraph:
         edges = self.u, self.v, self.weights(weight)
         graph = assemble.from_listed(self.nodes, *edges, self.directed, symmetrize)
-        graph.read_with, graph.attribute_rows = (weight, symmetrize), self._attribute_rows
+        graph.read_with, graph.attribute_rows = (weight, symmetrize), self.attribute_rows
         return graph

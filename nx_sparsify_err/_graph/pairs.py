@@ -8,8 +8,10 @@ import scipy.sparse as sp
 from .._runtime.arrays import Array
 from .._runtime.threads import Workers
 from . import assemble
+from .edge_attributes import AttributeRows
+from .edge_rows import Block, RowSource, until_read
+from .labeler import Labeler
 from .nodes import Nodes
-from .rows import Block, Labeler, RowSource, until_read
 from .weighted_graph import WeightedGraph
 
 
@@ -27,19 +29,23 @@ def edges_only(u: Array, v: Array, w: Array) -> Block:
     return u[kept], v[kept], w[kept]
 
 
-def merged_pairs(
-    nodes: Nodes, block: Block, symmetrize: str | None
+def _merged_pairs(
+    nodes: Nodes, block: Block, symmetrize: str | None, undirected: bool
 ) -> tuple[sp.csr_array, list[str]]:
     """The upper triangle, and notes. Repeats add up, and equal opposite directions count once."""
     u, v, w = block
     forward, backward = assemble.directions(len(nodes), u, v, w)
     upper = assemble.combine(forward, backward, symmetrize or "max")
+    if undirected and symmetrize:  # It then only settles a pair that has two different weights.
+        larger, smaller = forward.maximum(backward), forward.minimum(backward)
+        disputed = (smaller > 0).multiply(larger != smaller)
+        upper = larger - larger.multiply(disputed) + upper.multiply(disputed)
     both = forward.nnz + backward.nnz - upper.nnz
     if both and symmetrize is None:
         _refuse_unequal(nodes, forward, backward)
     loops = np.count_nonzero(u == v)
     zeros = np.count_nonzero((w == 0) & (u != v))
-    meaning = f'combined by "{symmetrize}"' if symmetrize else "counted once"
+    meaning = f'combined by "{symmetrize}"' if symmetrize and not undirected else "counted once"
     counts = {
         f"Pairs listed in both directions, {meaning}": both,
         "Repeated rows, summed": len(u) - loops - zeros - forward.nnz - backward.nnz,
@@ -65,21 +71,34 @@ def _refuse_unequal(nodes: Nodes, forward: sp.csr_array, backward: sp.csr_array)
 
 
 def from_pairs(
-    nodes: Nodes, block: Block, symmetrize: str | None, notes: Iterable[str] = ()
+    nodes: Nodes, block: Block, symmetrize: str | None, undirected: Array | bool = False
 ) -> WeightedGraph:
-    upper, merges = merged_pairs(nodes, block, symmetrize)
-    return assemble.from_upper(nodes, upper, (*notes, *merges))
+    """`undirected` marks the rows that their file declares to be edges and not arcs."""
+    if np.all(undirected) or not np.any(undirected):
+        upper, notes = _merged_pairs(nodes, block, symmetrize, bool(np.any(undirected)))
+        return assemble.from_upper(nodes, upper, tuple(notes))
+    (arcs, notes), (edges, more) = (
+        _merged_pairs(nodes, (block[0][kept], block[1][kept], block[2][kept]), symmetrize, kind)
+        for kind in (False, True)
+        for kept in [undirected == kind]
+    )
+    return assemble.from_upper(nodes, arcs + edges, (*notes, *more))
 
 
-def read_whole(
-    source: RowSource, symmetrize: str | None, workers: Workers, nodes: Nodes | None = None
-) -> WeightedGraph:
+def read_whole(source: RowSource, workers: Workers, nodes: Nodes | None = None) -> WeightedGraph:
     def read() -> WeightedGraph:
         labeler = Labeler(nodes)
-        u, v, w = joined(map(labeler.block, source.rows(workers)))
-        found, position = labeler.finish()
-        rule = symmetrize or ("sum" if source.undirected else None)
-        return from_pairs(found, (position[u], position[v], w), rule, source.notes)
+        parts = [(labeler.block(rows), rows.attributes) for rows in source.rows(workers)]
+        found, position = labeler.finish(source.doubts)
+        attribute_rows = tuple(
+            AttributeRows(position[u], position[v], values)
+            for (u, v, _), values in parts
+            if values is not None
+        )
+        u, v, w = joined(block for block, _ in parts)
+        del parts  # as large as the graph
+        graph = from_pairs(found, (position[u], position[v], w), source.options.symmetrize)
+        graph.notes, graph.attribute_rows = (*source.notes, *graph.notes), attribute_rows
+        return graph
 
-    graph: WeightedGraph = until_read(read)
-    return graph
+    return until_read(read)

@@ -1,15 +1,15 @@
 """The options of the readers, and how a reader says what is wrong with a file."""
 
-import codecs
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .._runtime.checks import one_of, whole_number
+from .._runtime.limits import LimitError, check_unlisted_nodes
 from .assemble import check_symmetrize
 from .nodes import MAX_NODES
 
-FORMATS = (
+FORMATS: tuple[str, ...] = (
     "edgelist",
     "matrix",
     "mtx",
@@ -19,9 +19,9 @@ FORMATS = (
     "metis",
     "graphml",
     "gml",
-    "pajek",
 )
-MAX_DECLARED_NODES = 50_000_000
+FORMATS += ("pajek", "gexf", "json", "sif", "xlsx")
+MAX_DECLARED_NODES = 50_000_000  # Their arrays take some 4 GB, even with no edges.
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
 
 
@@ -44,13 +44,15 @@ class ReadOptions:
     max_nodes: int = MAX_DECLARED_NODES
     bipartite: bool | None = None
     edge_data: bool = False
+    select: str | int | None = None
 
     def __post_init__(self) -> None:
         check_symmetrize(self.symmetrize)
         one_of("format", self.format, (None, *FORMATS))
         one_of("decimal", self.decimal, (None, ".", ","))
         one_of("header", self.header, (None, True, False))
-        one_of("labels", self.labels, (None, "text"))
+        one_of("labels", self.labels, (None, "text", "merged"))
+        one_of("bipartite", self.bipartite, (None, True, False))
         whole_number("skip_rows", self.skip_rows, 0)
         whole_number("max_nodes", self.max_nodes)
         delimiter = self.delimiter
@@ -59,7 +61,7 @@ class ReadOptions:
         if not isinstance(self.comments, str | None):
             raise TypeError(f"comments must be a string of characters, not {self.comments!r}.")
         try:
-            codecs.lookup(self.encoding or "utf-8")
+            "".encode(self.encoding or "utf-8")
         except LookupError:
             raise ValueError(f"encoding {self.encoding!r} is not one that Python knows.") from None
 
@@ -74,15 +76,28 @@ class ReadOptions:
         weight = self.weight
         return None if weight is False else "weight" if weight is None else weight, self.symmetrize
 
-    def check_declared_nodes(self, path: Path, line: int | None, declared: int) -> None:
+    def check_declared_nodes(self, path: Path, line: int | None, declared: int, size: int) -> None:
+        """`size` is the file's, unpacked. A user who sets `max_nodes` vouches for that many."""
         limit = min(self.max_nodes, MAX_NODES)
         if not 0 <= declared <= limit:
-            raise fault(
-                path,
-                line,
-                f"it declares {declared:,} nodes, and the limit is {limit:,}. If that size is "
-                "right, raise max_nodes=.",
+            problem = f"it declares {declared:,} nodes, and the limit is {limit:,}."
+            raise LimitError(
+                *fault(path, line, f"{problem} If that is right, raise max_nodes=.").args
             )
+        if self.max_nodes == MAX_DECLARED_NODES:
+            check_unlisted_nodes(path, declared, size)
+
+    def selected(self, path: Path, names: list[str], what: str) -> tuple[int, list[str]]:
+        """Which of a file's several networks or sheets to read, and the doubts."""
+        listed = ", ".join(f"{at} ({name!r})" if name else str(at) for at, name in enumerate(names))
+        if self.select is None:
+            doubt = f"Of {len(names)} {what} the first was read. Choose with select=: {listed}."
+            return 0, [doubt] * (len(names) > 1)
+        if self.select in names:
+            return names.index(str(self.select)), []
+        if str(self.select).isdecimal() and int(self.select) < len(names):
+            return int(self.select), []
+        raise fault(path, None, f"select={self.select!r} is none of its {what}: {listed}.")
 
 
 def fault(path: Path | str, line: int | None, problem: str) -> ValueError:

@@ -1,65 +1,97 @@
-"""Edge tables in pandas and Arrow."""
+"""Edge tables in pandas, Dask and Arrow."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from .._runtime.threads import Workers
-from .columns import Columns, choose_columns, named_ends
+from .column_evidence import SAMPLE_ROWS, Column
+from .column_names import named_ends
+from .columns import Columns, choose_columns
+from .edge_rows import EdgeRows, edge_rows
 from .read_options import ReadOptions, fault
-from .rows import Rows, rows_of
 
 
-def frame_columns(frame: Any, options: ReadOptions) -> tuple[Columns, str]:
-    """The columns of a pandas or Dask DataFrame or of an Arrow schema, and a note on them."""
-    if hasattr(frame, "dtypes"):
-        names = list(frame.columns)
-        numeric = [getattr(dtype, "kind", "O") in "biuf" for dtype in frame.dtypes]
-    else:
-        from pyarrow import types
+def frame_columns(
+    names: Sequence[Any], head: Callable[[], Any], options: ReadOptions, origin: Any
+) -> Columns:
+    """`head` gives the first rows, in pandas or Arrow. It is called only if they are needed."""
+    head = cache(head)
 
-        kinds = (types.is_integer, types.is_floating, types.is_decimal, types.is_boolean)
-        names, numeric = frame.names, [any(is_a(t) for is_a in kinds) for t in frame.types]
-    columns = choose_columns(names, numeric, options.source, options.target, options.weight)
-    return columns, columns.describe(names)
+    def sample(at: int) -> Any:
+        cells = _column(head(), at)[:SAMPLE_ROWS]
+        if hasattr(cells, "iloc"):
+            return cells.astype(object).where(cells.notna(), None).tolist()
+        return cells.to_pylist()
+
+    try:
+        return choose_columns(
+            [Column(*c, partial(sample, c[0])) for c in enumerate(names)], options
+        )
+    except ValueError as error:
+        raise fault(origin, None, str(error)) from None
+
+
+def _index_has_ends(levels: list[Any], names: list[Any]) -> bool:
+    """As after `groupby` or `set_index`."""
+    if named_ends(names) or not levels:
+        return False
+    needed = levels[0] is not None and len(names) < 3
+    return len(levels) > 1 or needed or named_ends(levels + names) is not None
 
 
 def without_ends_in_index(frame: Any) -> Any:
-    """A pandas or Dask DataFrame whose ends are columns, also if a groupby made them its index."""
-    levels = list(getattr(frame.index, "names", [frame.index.name]))
-    in_index = len(levels) > 1 or named_ends(levels + list(frame.columns))
-    return frame.reset_index() if in_index and not named_ends(list(frame.columns)) else frame
+    """A pandas DataFrame whose ends are columns."""
+    if _index_has_ends(list(frame.index.names), list(frame.columns)):
+        return frame.reset_index(allow_duplicates=True)
+    return frame
 
 
-def frame_rows(frame: Any, columns: Columns, origin: str) -> Rows:
-    def column(at: int) -> Any:
-        return frame.iloc[:, at] if hasattr(frame, "iloc") else frame.column(at)
+def arrow_columns(schema: Any) -> dict[str, str]:
+    """Stored names, and the names and order that they have in `without_ends_in_index`."""
+    stored = (schema.pandas_metadata or {}).get("index_columns", [])
+    index = [name for name in schema.names if name in stored]
+    others = [name for name in schema.names if name not in index]
+    levels = [None if re.fullmatch(r"__index_level_\d+__", name) else name for name in index]
+    if not _index_has_ends(levels, others):
+        index = levels = []  # type: ignore[assignment]
+    named = [level or f"level_{at}" for at, level in enumerate(levels)]
+    return dict(zip(index + others, named + others, strict=True))
 
-    weight = None if columns.weight is None else column(columns.weight)
-    return rows_of(column(columns.source), column(columns.target), weight, origin)
+
+def _column(frame: Any, at: int) -> Any:
+    return frame.iloc[:, at] if hasattr(frame, "iloc") else frame.column(at)
 
 
-@dataclass
+def frame_rows(frame: Any, columns: Columns, origin: str) -> EdgeRows:
+    weight = None if columns.weight is None else _column(frame, columns.weight)
+    rows = edge_rows(_column(frame, columns.source), _column(frame, columns.target), weight, origin)
+    if columns.options.edge_data and (others := columns.others(frame.shape[1])):
+        values = frame.iloc[:, others].copy() if hasattr(frame, "iloc") else frame.select(others)
+        rows = replace(rows, attributes=values)
+    return rows.labelled_by(columns.options)
+
+
 class FrameSource:
     """A pandas DataFrame, or any table that speaks Arrow."""
 
-    frame: Any
-    options: ReadOptions
-    undirected = False
-
-    def __post_init__(self) -> None:
-        if hasattr(self.frame, "iloc"):
-            self.frame = without_ends_in_index(self.frame)
+    def __init__(self, frame: Any, options: ReadOptions) -> None:
+        if hasattr(frame, "iloc"):
+            frame = without_ends_in_index(frame)
+            names = list(frame.columns)
         else:
             import pyarrow as pa
 
-            self.frame = pa.table(self.frame)
-        try:
-            described = self.frame if hasattr(self.frame, "iloc") else self.frame.schema
-            self.columns, note = frame_columns(described, self.options)
-        except ValueError as error:
-            raise fault("The DataFrame", None, str(error)) from None
-        self.notes = [note]
+            frame = pa.table(frame)
+            if frame.schema.pandas_metadata:
+                order = arrow_columns(frame.schema)
+                frame = frame.select(list(order)).rename_columns(list(order.values()))
+            names = frame.column_names
+        self.frame, self.options = frame, options
+        self.columns = frame_columns(names, lambda: frame, options, "The DataFrame")
+        self.notes, self.doubts = [self.columns.note], self.columns.doubts
 
-    def rows(self, workers: Workers) -> Iterator[Rows]:
+    def rows(self, workers: Workers) -> Iterator[EdgeRows]:
         yield frame_rows(self.frame, self.columns, "The DataFrame")

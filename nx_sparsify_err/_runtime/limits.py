@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from dataclasses import dataclass
 
 
@@ -51,6 +52,8 @@ EXPANSION = Limit("EXPANSION", 200)
 FREELY_EXPANDED_BYTES = 2**27
 # Far beyond real attributes, and within Python's 1,000 frames for a recursive parser.
 NESTING = Limit("NESTING", 100)
+# Every row of a sheet with 32 columns. A cell takes some 50 bytes while it is read.
+SHEET_CELLS = Limit("SHEET_CELLS", 2**25)
 
 
 def check_expansion(origin: object, packed_bytes: int, expanded_bytes: int) -> None:
@@ -63,3 +66,13 @@ def check_unlisted_nodes(origin: object, declared: int, file_bytes: int) -> None
     unlisted = declared - file_bytes
     what = f"{origin}: it declares {declared:,} nodes, at least {unlisted:,} more than it lists"
     UNLISTED_NODES.check(unlisted, what)
+
+
+def check_nesting(origin: object, text: str, escapes: bool) -> None:
+    """Of the brackets outside double quotes, before a parser recurses into them."""
+    depth, limit = 0, NESTING.value
+    quoted = r'"(?:[^"\\]++|\\.)*+"?' if escapes else r'"[^"]*+"?'
+    for bracket in re.sub(rf'{quoted}|[^"\[\]{{}}]++', "", text):
+        depth += 1 if bracket in "[{" else -1
+        if depth > limit:
+            NESTING.check(depth, f"{origin}: its brackets are nested {depth:,} deep or more")

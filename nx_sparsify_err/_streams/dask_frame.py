@@ -13,11 +13,13 @@ import numpy as np
 import pandas as pd
 from dask.dataframe.utils import make_meta
 
+from .._graph.column_evidence import SAMPLE_ROWS
 from .._graph.columns import Columns
+from .._graph.edge_rows import Block, edge_rows
+from .._graph.labeler import Labeler
 from .._graph.nodes import Nodes
 from .._graph.pairs import edges_only, merged_block
-from .._graph.read_options import ReadOptions, fault
-from .._graph.rows import Block, Labeler, rows_of
+from .._graph.read_options import ReadOptions
 from .._graph.tables import frame_columns, frame_rows, without_ends_in_index
 from .._runtime.executors import is_dask_client
 from .._runtime.progress import progress_bar
@@ -70,11 +72,9 @@ class DaskPasses(Passes):
             frame = frame.reset_index()
         self._frame, self._symmetrize = frame, options.symmetrize
         self.workers, self.read_with = workers, options.read_with
-        try:
-            self._columns, note = frame_columns(frame, options)
-        except ValueError as error:
-            raise fault("The DataFrame", None, str(error)) from None
-        self.notes = (note,)
+        head = partial(self._compute, frame.partitions[0].map_partitions(_head), "columns")
+        self._columns = frame_columns(list(frame.columns), head, options, "The DataFrame")
+        self.notes = (self._columns.note,)
 
     def _compute(self, task: Any, title: str) -> Any:
         client = self.workers.executor
@@ -112,8 +112,9 @@ class DaskPasses(Passes):
         frame, rule = self._frame, self._symmetrize
         labels, rows = self._reduce(frame, _labels, self._columns, _merge_labels, "labels")
         labeler = Labeler()
-        labeler.block(rows_of(labels, labels, None, "The DataFrame"))
-        nodes = labeler.finish()[0]
+        found = edge_rows(labels, labels, None, "The DataFrame")
+        labeler.block(replace(found, options=self._columns.options))
+        nodes = labeler.finish(self._columns.doubts)[0]
         reader = _Reader(nodes, self._columns, rule == "mean")
         halvings = (max(rows - 1, 0) // repeats.WATCHED_ROWS).bit_length()
         watch = self._reduce(frame, _watch, (reader, halvings), RepeatWatch.merged, "checking")
@@ -169,12 +170,14 @@ class _Box:
         self.value = value
 
 
+def _head(frame: Any) -> Any:
+    return frame.head(SAMPLE_ROWS)
+
+
 def _labels(columns: _Box, frame: Any, number: int) -> tuple[Any, int]:
     labeler = Labeler()
     labeler.block(frame_rows(frame, columns.value, f"Partition {number}"))
-    nodes, position = labeler.finish()
-    labels = nodes.keys[position] if nodes.has_integer_labels else list(nodes.labels)
-    return labels, len(frame)
+    return labeler.labels, len(frame)
 
 
 def _merge_labels(a: tuple[Any, int], b: tuple[Any, int]) -> tuple[Any, int]:

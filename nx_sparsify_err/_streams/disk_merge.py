@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from .._graph.edge_rows import Block
 from .._graph.nodes import Nodes
 from .._graph.pairs import merged_block
-from .._graph.rows import Block
 
 BUCKET_ROWS = 2**22  # 64 MB on disk, and some 300 MB while they are merged
 _ROW = np.dtype([("u", np.int32), ("v", np.int32), ("w", np.float64)])

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from .._graph.edge_rows import Block
 from .._graph.nodes import Nodes
-from .._graph.rows import Block
 from .._linalg.lanes import LANES, like, load, store
 from .._runtime.arrays import Array, binary_scale, read_only
 from .._runtime.checks import positive_number

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeVar
 
+from .._graph.edge_rows import Block
 from .._graph.nodes import Nodes
-from .._graph.rows import Block
 from .._runtime.arrays import Array
 from .._runtime.threads import Workers
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import networkx as nx
 
-from .._files.parts import FileParts, expand
+from .._files.parts import expand, open_parts
+from .._graph.edge_rows import Block, EdgeRows, RowSource, StartOverError, edge_rows, until_read
+from .._graph.labeler import Labeler
 from .._graph.nodes import Nodes
 from .._graph.pairs import edges_only, joined, merged_block, read_whole
 from .._graph.read_options import ReadOptions
-from .._graph.rows import Block, Labeler, Rows, RowSource, StartOverError, rows_of, until_read
 from .._graph.weighted_graph import WeightedGraph
 from .._linalg.hashing import fingerprint
 from .._runtime.arrays import Array
@@ -23,6 +24,7 @@ from .passes import Passes, Value, Visit, changed_between_passes
 from .repeats import RepeatWatch, RowsPerPair, RowTotals
 
 _CHUNK_ROWS = 2**18  # Larger chunks are cut, so that the work on one takes some 20 MB.
+_CHUNK_OPTIONS = ("weight", "symmetrize", "labels", "bipartite")
 
 
 class EdgeStream:
@@ -41,7 +43,7 @@ class EdgeStream:
         All the nodes, in order, or their number. This keeps isolated nodes.
     **options
         Those of `read_graph`, with `source_column` in place of its `source`. A function takes only
-        `symmetrize` and ``weight=False``.
+        `symmetrize`, `labels`, `bipartite` and ``weight=False``.
 
     Attributes
     ----------
@@ -67,7 +69,7 @@ class EdgeStream:
         self._nodes = None if nodes is None else Nodes.given(nodes)
         for name in options:
             known = name == "source_column" or name in ReadOptions.__dataclass_fields__
-            if not known or (callable(source) and name not in ("symmetrize", "weight")):
+            if not known or (callable(source) and name not in _CHUNK_OPTIONS):
                 raise TypeError(f"EdgeStream has no option {name!r} for this source.")
         self._options = ReadOptions(source=options.pop("source_column", None), **options)
 
@@ -77,12 +79,12 @@ class EdgeStream:
         given = {name: value for name, value in vars(call).items() if value != unset[name]}
         options = replace(self._options, **given)
         if not callable(self._source):
-            return FileParts(self._source, options), options
-        if for_files := given.keys() - {"weight", "symmetrize", "edge_data"}:
+            return open_parts(self._source, options), options
+        if for_files := given.keys() - {*_CHUNK_OPTIONS, "edge_data"}:
             raise TypeError(f"A function's chunks have no use for the option {min(for_files)!r}.")
         if options.weight not in (None, False):
             raise ValueError(f"Chunks (u, v, w) have no weight called {options.weight!r}.")
-        return _Chunks(self._source, options.weight is None), options
+        return _Chunks(self._source, options), options
 
     def __repr__(self) -> str:
         what = "a function" if callable(self._source) else f"{len(self._source):,} file(s)"
@@ -91,19 +93,18 @@ class EdgeStream:
 
 def read_stream_whole(stream: EdgeStream, call: ReadOptions, workers: Workers) -> WeightedGraph:
     rows, options = stream._opened(call)
-    graph = read_whole(rows, options.symmetrize, workers, stream._nodes)
+    graph = read_whole(rows, workers, stream._nodes)
     graph.read_with = options.read_with
     return graph
 
 
 class _Chunks:
-    undirected = False
-    notes = ()
+    notes = doubts = ()
 
-    def __init__(self, function: Callable[[], Iterable[Any]], weighted: bool) -> None:
-        self.function, self.weighted = function, weighted
+    def __init__(self, function: Callable[[], Iterable[Any]], options: ReadOptions) -> None:
+        self.function, self.options = function, options
 
-    def rows(self, workers: Workers) -> Iterator[Rows]:
+    def rows(self, workers: Workers) -> Iterator[EdgeRows]:
         for number, chunk in enumerate(self.function()):
             shaped = isinstance(chunk, tuple | list) and len(chunk) in (2, 3)
             if not (
@@ -112,14 +113,14 @@ class _Chunks:
                 raise TypeError(
                     f"Chunk {number} must be a tuple of arrays (u, v, w), not {chunk!r:.60}."
                 )
-            weight = chunk[2] if len(chunk) == 3 and self.weighted else None
-            rows = rows_of(chunk[0], chunk[1], weight, f"Chunk {number}")
+            weight = chunk[2] if len(chunk) == 3 and self.options.weight is None else None
+            rows = edge_rows(chunk[0], chunk[1], weight, f"Chunk {number}")
             for first in range(0, len(rows.source), _CHUNK_ROWS):
                 part = slice(first, first + _CHUNK_ROWS)
                 weight = None if rows.weight is None else rows.weight[part]
                 yield replace(
                     rows, source=rows.source[part], target=rows.target[part], weight=weight
-                )
+                ).labelled_by(self.options)
 
 
 class StreamPasses(Passes):
@@ -129,7 +130,7 @@ class StreamPasses(Passes):
 
     def __init__(self, stream: EdgeStream, call: ReadOptions, workers: Workers) -> None:
         self._source, options = stream._opened(call)
-        self._symmetrize = options.symmetrize or ("sum" if self._source.undirected else None)
+        self._symmetrize = self._source.options.symmetrize
         self._given, self.workers, self.read_with = stream._nodes, workers, options.read_with
         self._stream = stream
         self._found: Nodes | None = None
@@ -179,7 +180,7 @@ class StreamPasses(Passes):
             return visit(0, blocks()), labeler, watch, few
 
         summary, labeler, watch, few = until_read(attempt)
-        self._found, position = labeler.finish()
+        self._found, position = labeler.finish(self._source.doubts)
         if labeler.keys_changed:
             watch = RepeatWatch()
             deque(self._read(Labeler(self._found), watch, "reading"), maxlen=0)

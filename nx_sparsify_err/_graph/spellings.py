@@ -1,0 +1,43 @@
+"""One node under several spellings."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")  # as Python writes it; 20 digits hold any uint64
+# pandas writes 2.0 where a column has held a NaN, and R writes 1e+05 because it is shorter.
+_AS_FLOAT = re.compile(r"(0|-?[1-9][0-9]{0,14})\.0+|[1-9](\.[0-9]{1,3})?e\+(0[3-9]|1[0-5])")
+_ROUNDED = re.compile(r"[1-9]\.[0-9]{4,5}[Ee]\+[0-9]{2}")  # by a spreadsheet, or by printf's %g
+
+
+def whole_number_in(text: str) -> int | None:
+    if INTEGER.fullmatch(text):
+        return int(text)
+    return round(float(text)) if _AS_FLOAT.fullmatch(text) else None
+
+
+def one_spelling(label: Any) -> Hashable:
+    if not isinstance(label, str):
+        return label
+    number = whole_number_in(label)
+    return unicodedata.normalize("NFC", label) if number is None else number
+
+
+def spelling_doubts(labels: Iterable[Hashable]) -> list[str]:
+    first_spelling: dict[Hashable, Hashable] = {}
+    for label in labels:
+        first = first_spelling.setdefault(one_spelling(label), label)
+        if first is not label:
+            return [
+                f"The labels {first!a} and {label!a} were read as two nodes. Pass "
+                'labels="merged" if they are one, or labels="text" to read all labels as text.'
+            ]
+        if (isinstance(label, float) and abs(label) > 2**53) or (
+            isinstance(label, str) and _ROUNDED.fullmatch(label)
+        ):
+            return [
+                f"The label {label!r} looks like a long id that was rounded, which merges nodes. "
+                'Export the ids as integers or text, or pass labels="text" if it is right.'
+            ]
+    return []
