@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import graphs
 import numba
 import numpy as np
-from common import median_seconds, random_halves, run_sections,
+from common import median_seconds, random_halves, run_sections
 from threadpoolctl import threadpool_limits
-from graphs import load, from_edges, mycielski_chunks
-import paper
 
 import nx_sparsify_err as se
 from nx_sparsify_err._designs.draws.resampling import Resampler
@@ -30,7 +29,7 @@ def add_in_order(x: np.ndarray, out: np.ndarray, repeats: int) -> None:
 
 
 def loops(args: Namespace) -> Iterator[list[Any]]:
-    H = se.sparsify(load("dimacs", args.data), "ew", fraction=0.1, errors=(), seed=0)
+    H = se.sparsify(graphs.load("dense"), "ew", fraction=0.1, errors=(), seed=0)
     urn = Resampler.of(H.sample)
     n, m, counts = urn.n, len(urn.u), urn.resample(0, 0)
     x, out, weights = (lane_array(rows, np.float32) for rows in (n, n, m))
@@ -57,7 +56,7 @@ def loops(args: Namespace) -> Iterator[list[Any]]:
             visits * crossings._TABLES * LANES,
         ),
     }
-    yield ["one core, DIMACS", "GB/s", "of the cache's bandwidth", "GFLOP/s", "of the peak"]
+    yield ["one core, G(2000, 0.9)", "GB/s", "of the cache's bandwidth", "GFLOP/s", "of the peak"]
     yield ["adding two lane arrays of n rows", f"{bandwidth:.0f}", "100%", "", ""]
     yield ["float32 matrix product", "", "", f"{peak:.0f}", "100%"]
     for name, (time, moved, operations) in work.items():
