@@ -236,7 +236,7 @@ def test_bad_arguments_are_named(arguments, message):
         (lambda: se.Eigenvalues(0), "k must be"),
         (lambda: se.AER(0), "epsilon"),
         (lambda: se.sparsify(np.ones((3, 4))), "square"),
-        (lambda: se.sparsify([(0, 1)]), "G must be"),
+        (lambda: se.sparsify(3), "G must be"),
         (lambda: se.sparsify(np.ones((3, 3)), weight="cost"), "only its entries"),
         (lambda: se.sparsify(pd.DataFrame({"u": [1, None], "v": [2, 3]})), "missing end"),
         (lambda: se.sparsify(pd.DataFrame({"u": ["a"], "v": ["b"], "w": [-1]})), r"\('a', 'b'\)"),

@@ -61,6 +61,21 @@ def test_the_law_depends_on_neither_chunks_nor_order(weighted, rows, scheme, siz
     assert len(passes) == 1 + (scheme == "degree")
 
 
+@pytest.mark.parametrize("scheme", ["ew", "uniform", "degree"])
+@pytest.mark.parametrize("first", [1e-200, 1e200])
+def test_an_extreme_first_chunk_changes_no_total(rows, scheme, first):
+    rows = [(0, 60, first), *rows]
+    stream = se.EdgeStream(lambda: (tuple(zip(*x, strict=True)) for x in (rows[:1], rows[1:])))
+    ours, whole = (
+        se.sparsify(G, scheme, 5000, errors=(), seed=0).sample.totals
+        for G in (stream, se.as_graph(stream))
+    )
+    for name in ("degree", "max_unit", "root_second_moment"):
+        expected = getattr(whole, name)
+        assert getattr(ours, name) == pytest.approx(expected, abs=1e-15 * expected.max())
+    assert first > 1 or se.sparsify(stream, scheme, 5000, seed=0).errors["frobenius"].reliable
+
+
 def test_counts_are_binomial_and_not_poisson():
     stream = chunks_of([(0, 1, 1.0), (1, 2, 1.0), (2, 3, 6.0)], 1)
     samples = [se.sparsify(stream, "ew", 4, errors=(), seed=seed) for seed in range(600)]

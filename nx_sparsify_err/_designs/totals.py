@@ -26,11 +26,18 @@ class RunningTotals:
         if not len(u):
             return
         self._grow(max(u.max(), v.max()) + 1)
-        self.scale = self.scale or binary_scale(w)
+        if (scale := binary_scale(w)) > self.scale:
+            self.totals, self.scale = self._in_units_of(scale), scale
         _add(self.totals, self.forest, u, v, w, score, 1 / self.scale)
         self.n_edges += len(u)
         self.score += float(score.sum())
         self.min_score = min(self.min_score, float(score.min()))
+
+    def _in_units_of(self, scale: float) -> Array:
+        shrink = self.scale / (scale or 1)
+        totals = self.totals * (shrink, 1, shrink, shrink)
+        totals[:, _SECOND_MOMENT] *= shrink  # Its square alone could underflow.
+        return totals
 
     def _grow(self, n: int) -> None:
         if (old := len(self.forest)) < n:
@@ -42,10 +49,7 @@ class RunningTotals:
         """With the totals of other edges on the same nodes. Neither is changed."""
         both = RunningTotals(0)
         both.scale = max(self.scale, other.scale)
-        ours, theirs = (
-            each.totals * (each.scale / (both.scale or 1)) ** np.array([1, 0, 2, 1])
-            for each in (self, other)
-        )
+        ours, theirs = self._in_units_of(both.scale), other._in_units_of(both.scale)
         both.totals = ours + theirs
         both.totals[:, _MAX_RATIO] = np.maximum(ours[:, _MAX_RATIO], theirs[:, _MAX_RATIO])
         both.forest = self.forest.copy()
