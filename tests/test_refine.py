@@ -114,3 +114,29 @@ def test_a_tolerance_that_needs_more_than_the_graph_says_so():
 def test_an_unreachable_tolerance_ends_in_an_error(options, reason):
     with pytest.raises(ValueError, match=f"cannot be reached.*{reason}"):
         se.sparsify(nx.karate_club_graph(), seed=0, **options)
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_another_scheme_is_refused_though_each_node_has_the_same_share(streamed):
+    G = nx.complete_graph(40)
+    G.add_weighted_edges_from((a, a + 1, 200) for a in range(0, 40, 2))
+    if streamed:
+        columns = tuple(zip(*G.edges(data="weight", default=1), strict=True))
+        G = se.EdgeStream(lambda: [columns])
+    H = se.sparsify(G, "ew", 500, errors=(), seed=0)
+    with pytest.raises(ValueError, match="other probabilities"):
+        se.refine(H, G, 5000, scheme="uniform")
+    assert se.refine(H, G, 5000, scheme=lambda u, v, w: 3 * w).sample.N == 5000
+
+
+def test_own_scores_that_have_changed_are_refused_though_all_totals_agree():
+    G, favoured = nx.cycle_graph(40), [0]
+
+    def scores(u, v, w):
+        return 1 + 9 * (np.where(v - u == 1, u, v) % 2 == favoured[0])
+
+    H = se.sparsify(G, scores, 100, errors=(), seed=0)
+    assert se.refine(H, G, 101).sample.N == 101
+    favoured[0] = 1
+    with pytest.raises(ValueError, match="other probabilities"):
+        se.refine(H, G, 101)

@@ -26,7 +26,7 @@ from .dispatch import configured_workers, dispatched
 from .estimates import DEFAULT_CONFIDENCE, Estimator, Wanted, repeatable, require_memory
 from .inputs import whole_graph
 from .sizes import check_method, checked_goal
-from .sources import open_source, reopen_source, require_same_edges
+from .sources import open_source, reopen_source, require_same_edges, require_same_scheme
 from .tolerance import meet_tolerance
 
 _METHODS = ("calibrated", "paper", "exact")
@@ -302,6 +302,7 @@ def refine(
     rng = np.random.default_rng([int(generator(seed).integers(2**63)), sample.N])
     source = reopen_source(H, G, scheme, workers)
     require_same_edges(H, source)
+    require_same_scheme(H, source)
     wanted = repeatable(H, method)
     if goal.tolerance is not None and not wanted:
         wanted = [Wanted(as_measure("frobenius"), DEFAULT_CONFIDENCE, method or "calibrated")]
@@ -312,7 +313,7 @@ def refine(
         results = estimate(sample)
     else:
         sample, results = meet_tolerance(sample, source, estimate, goal.tolerance, rng, False)
-    provenance = replace(provenance, scheme=scheme, requests={})
+    provenance = replace(provenance, scheme=source.scheme, requests={})
     return estimate.recorded(results, restore(sample, estimate.nodes, provenance))
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._designs.catalogue import design_of
+from .._designs.design import another_scheme
 from .._designs.memory_source import MemorySource
 from .._designs.source import Source
 from .._designs.stream_source import StreamSource
@@ -12,7 +14,7 @@ from .._files.parts import expand, is_path
 from .._graph.assemble import from_undirected
 from .._graph.read_options import ReadOptions
 from .._runtime.threads import Workers
-from .._schemes.scores import Scheme
+from .._schemes.scores import Scheme, scheme_name
 from .._sparsified import SparsifiedGraph, nodes_of, provenance_of
 from .._streams.stream import EdgeStream
 from .inputs import has_named_weights, passes_over, should_stream, whole_graph
@@ -58,6 +60,15 @@ def require_same_edges(H: SparsifiedGraph, source: Source) -> None:
     totals = H.sample.totals
     if totals is None or source.fingerprint != totals.fingerprint:
         raise _another_graph("its edges differ")
+
+
+def require_same_scheme(H: SparsifiedGraph, source: Source) -> None:
+    """Own scores may have changed since H was made, though they are the same object."""
+    if H.scheme != "custom" and source.scheme == provenance_of(H).scheme:
+        return
+    same = design_of(H.sample).was_picked_by(source)
+    if not (scheme_name(source.scheme) == H.scheme if same is None else same):
+        raise another_scheme()
 
 
 def _another_graph(reason: str) -> ValueError:

@@ -33,6 +33,13 @@ class Spread:
     fields: dict[str, Any] = field(default_factory=dict)
 
 
+def another_scheme() -> ValueError:
+    return ValueError(
+        "The scheme gives the edges other probabilities than when H was sampled. Pass the same "
+        "scheme, and G in the same form, or start afresh with sparsify."
+    )
+
+
 class Design(ABC):
     """A design, as applied to one sample. Sizes count whatever `Sample.N` counts."""
 
@@ -56,6 +63,10 @@ class Design(ABC):
     @abstractmethod
     def grown(self, source: Source, size: int, rng: np.random.Generator) -> Sample:
         """A sample of a larger size, which builds on this one where the design can."""
+
+    def was_picked_by(self, source: Source) -> bool | None:
+        """Whether `source` scores the edges as they were for this sample; None if unknown."""
+        return None
 
     @staticmethod
     @abstractmethod

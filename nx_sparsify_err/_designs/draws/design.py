@@ -9,7 +9,8 @@ import numpy as np
 from ..._linalg.cut_sets import CutSets
 from ..._linalg.edges import degrees
 from ..._runtime.arrays import Array
-from ..design import Design, Share, Spread
+from ..design import Design, Share, Spread, another_scheme
+from ..lookup import look_up
 from ..options import CHEAP_RESAMPLES, COSTLY_RESAMPLES, EstimateOptions
 from ..replicates import Distance, Replicator
 from ..sample import Sample
@@ -21,6 +22,12 @@ from .eigenvalues import Deviation, eigenvalue_spread
 from .frobenius import frobenius_errors
 from .picking import draw, pooled
 from .resampling import Resampler
+
+_SAME_PROBABILITY = 1e-6  # Sums in another order and a solver's rounding stay well within it.
+
+
+def _same(ours: Array, theirs: Array) -> bool:
+    return np.allclose(ours, theirs, rtol=_SAME_PROBABILITY, atol=0)
 
 
 class Draws(Design):
@@ -45,12 +52,22 @@ class Draws(Design):
         more = draw(source, size - sample.N, rng)
         assert sample.totals is not None
         assert more.totals is not None
-        if not np.allclose(more.totals.draw_share, sample.totals.draw_share, rtol=1e-6, atol=0):
-            raise ValueError(
-                "The scheme gives the edges other probabilities than when H was drawn, so new "
-                "draws cannot be pooled with H's. Pass the same scheme, and G in the same form."
-            )
+        if not _same(more.totals.draw_share, sample.totals.draw_share):
+            raise another_scheme()
         return pooled(sample, more)
+
+    def was_picked_by(self, source: Source) -> bool:
+        """Each unit holds its edge's probability. The totals speak for the edges not drawn."""
+        sample, running = self.sample, source.totals
+        assert sample.totals is not None
+        found, totals = look_up(sample, source), running.finished(0)
+        once = found.rows == 1
+        unit = found.weight[once] / found.score[once] * (running.score / sample.N)
+        return (
+            _same(unit, sample.unit[once])
+            and _same(totals.max_unit, sample.totals.max_unit)
+            and _same(totals.draw_share, sample.totals.draw_share)
+        )
 
     @staticmethod
     def default_size(n: int) -> int:
@@ -83,9 +100,9 @@ class Draws(Design):
 
     @property
     def is_exact(self) -> bool:
-        """With at most one edge to draw, every sample is G."""
+        """With at most one edge to draw, every sample is G. Two nodes can have no more."""
         sample = self.sample
-        return (len(sample.u) if sample.totals is None else sample.totals.n_edges) <= 1
+        return sample.n <= 2 if sample.totals is None else sample.totals.n_edges <= 1
 
     @property
     def unseen_unit(self) -> Array:
