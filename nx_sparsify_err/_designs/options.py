@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._runtime.checks import whole_number
+from .._runtime.limits import INNER_RESAMPLES, RESAMPLES
 from .._runtime.threads import Workers
 
 CHEAP_RESAMPLES = 199  # (B + 1) * confidence is whole at 90%, 95% and 99%
@@ -16,10 +17,13 @@ _TAIL_RESAMPLES = 3  # at least so many resamples lie beyond the quantile
 
 
 def checked_resamples(n_resamples: Any, n_inner: Any) -> tuple[int | None, int | None]:
-    return (
-        None if n_resamples is None else whole_number("n_resamples", n_resamples, 3),
-        None if n_inner is None else whole_number("n_inner", n_inner, 2),
-    )
+    if n_resamples is not None:
+        n_resamples = whole_number("n_resamples", n_resamples, 3)
+        RESAMPLES.check(n_resamples, f"n_resamples is {n_resamples:,}")
+    if n_inner is not None:
+        n_inner = whole_number("n_inner", n_inner, 2)
+        INNER_RESAMPLES.check(n_inner, f"n_inner is {n_inner:,}")
+    return n_resamples, n_inner
 
 
 @dataclass(frozen=True)
@@ -46,4 +50,6 @@ class EstimateOptions:
             return self.n_resamples
         if not self.calibrated:
             return PAPER_RESAMPLES
-        return max(usual, math.ceil(tail * (1 - 1e-9) / (1 - self.confidence)) - 1)
+        needed = math.ceil(tail * (1 - 1e-9) / (1 - self.confidence)) - 1
+        RESAMPLES.check(needed, f"A confidence of {self.confidence} takes {needed:,} resamples")
+        return max(usual, needed)

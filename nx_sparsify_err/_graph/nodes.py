@@ -13,7 +13,7 @@ from .._runtime.arrays import Array
 from .._runtime.checks import whole_number
 from .._runtime.notices import GuessWarning, warn
 
-MAX_NODES = 2**31 - 1
+MAX_NODES = 2**31 - 1  # Positions are 32-bit integers.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,9 @@ class Nodes:
         if isinstance(nodes, nx.Graph):
             return cls.of(nodes)
         if not isinstance(nodes, Iterable):
-            return cls(range(whole_number("nodes", nodes, 0)))
+            if whole_number("nodes", nodes, 0) > MAX_NODES:
+                raise ValueError(f"nodes must be at most {MAX_NODES:,}, not {nodes:,}.")
+            return cls(range(int(nodes)))
         labels = nodes.tolist() if hasattr(nodes, "tolist") else list(nodes)
         if len(set(labels)) < len(labels):
             repeated = Counter(labels).most_common(1)[0][0]

@@ -15,6 +15,7 @@ from .._graph.nodes import Nodes
 from .._linalg.eigen import smallest_eigenpairs
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.checks import one_of, whole_number
+from .._runtime.limits import EIGENVECTOR_ENTRIES, FREE_EIGENVALUES
 from .._runtime.threads import blas_threads
 from .base import Measure
 
@@ -84,6 +85,10 @@ class Eigenvalues(Measure):
     def check(self, nodes: Nodes) -> None:
         if self.k > len(nodes):
             raise ValueError(f"k is {self.k}, and the graph has only {len(nodes):,} eigenvalues.")
+        if self.k > FREE_EIGENVALUES:
+            entries = self.k * len(nodes)
+            what = f"{self.k:,} eigenvectors on {len(nodes):,} nodes have {entries:,} entries"
+            EIGENVECTOR_ENTRIES.check(entries, what)
 
     def estimate(self, evidence: Bootstrap) -> EigenvalueIntervals:
         design, options = evidence.design, evidence.options

@@ -52,6 +52,13 @@ EXPANSION = Limit("EXPANSION", 200)
 FREELY_EXPANDED_BYTES = 2**27
 # Far beyond real attributes, and within Python's 1,000 frames for a recursive parser.
 NESTING = Limit("NESTING", 100)
+# Enough for a confidence of 0.99999. The usual numbers are 199 and 32.
+RESAMPLES = Limit("RESAMPLES", 1_000_000)
+INNER_RESAMPLES = Limit("INNER_RESAMPLES", 10_000)
+# The eigenvalues times the nodes. The solver takes some 200 bytes for each, on each thread.
+EIGENVECTOR_ENTRIES = Limit("EIGENVECTOR_ENTRIES", 10_000_000)
+# So few eigenvalues take memory in proportion to the graph's own, whatever its size.
+FREE_EIGENVALUES = 100
 # Every row of a sheet with 32 columns. A cell takes some 50 bytes while it is read.
 SHEET_CELLS = Limit("SHEET_CELLS", 2**25)
 

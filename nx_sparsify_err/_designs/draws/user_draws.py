@@ -9,6 +9,7 @@ import numpy as np
 from ..._graph.assemble import checked_weights
 from ..._graph.nodes import Nodes
 from ..._runtime.arrays import Array
+from ..._runtime.checks import whole_number
 from ..sample import Sample, collect
 
 
@@ -36,6 +37,10 @@ def outside_sample(
     drawn = count > 0
     if not drawn.any():
         raise ValueError("The sample has no draws.")
+    with np.errstate(over="ignore"):
+        whole_number("The sum of the counts", float(count.sum()))
+        if not np.isfinite(4 * (unit * count).sum()):
+            raise ValueError("The weights add up to more than float64 holds; scale the units down.")
     u, v, count, unit = u[drawn], v[drawn], count[drawn].astype(np.int64), unit[drawn]
     sample = collect(len(nodes), u, v, count, unit)
     key = np.minimum(u, v).astype(np.int64) * len(nodes) + np.maximum(u, v)
