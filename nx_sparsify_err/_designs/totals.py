@@ -8,6 +8,7 @@ from .._runtime.jit import compiled
 from .sample import GraphTotals
 
 _WEIGHT, _SCORE, _SECOND_MOMENT, _MAX_RATIO = range(4)
+_EXPONENTS = 2048  # of a float64
 
 
 class RunningTotals:
@@ -20,6 +21,7 @@ class RunningTotals:
         self.n_edges = 0
         self.score = 0.0
         self.min_score = np.inf
+        self.octaves = np.zeros((_EXPONENTS, 2))  # the number and sum of the scores, by exponent
 
     def add(self, u: Array, v: Array, w: Array, score: Array) -> None:
         """Count edges that are no loops and have positive weights and scores."""
@@ -29,6 +31,7 @@ class RunningTotals:
         if (scale := binary_scale(w)) > self.scale:
             self.totals, self.scale = self._in_units_of(scale), scale
         _add(self.totals, self.forest, u, v, w, score, 1 / self.scale)
+        _add_to_octaves(self.octaves, score, score.view(np.uint64))
         self.n_edges += len(u)
         self.score += float(score.sum())
         self.min_score = min(self.min_score, float(score.min()))
@@ -56,6 +59,7 @@ class RunningTotals:
         _join_all(both.forest, np.arange(len(other.forest)), other.forest)
         both.n_edges, both.score = self.n_edges + other.n_edges, self.score + other.score
         both.min_score = min(self.min_score, other.min_score)
+        both.octaves = self.octaves + other.octaves
         return both
 
     def renumber(self, position: Array, twice: bool) -> None:
@@ -68,6 +72,15 @@ class RunningTotals:
         _join_all(self.forest, position, position[forest])
         if twice:
             self.n_edges, self.score = self.n_edges // 2, self.score / 2
+            self.octaves = self.octaves / 2
+
+    def step_for(self, edges: float) -> float:
+        """The step at which min(1, score / step) adds up to about `edges`; 0 if that is all."""
+        if edges >= self.n_edges:
+            return 0.0
+        count, total = self.octaves[self.octaves[:, 0] > 0].T
+        places = edges - (count.sum() - np.cumsum(count))  # if the higher octaves are certain
+        return float((np.cumsum(total)[places > 0] / places[places > 0]).min())
 
     def finished(self, fingerprint: int) -> GraphTotals:
         total = self.score or 1.0
@@ -85,6 +98,13 @@ class RunningTotals:
                 np.sqrt(self.totals[:, _SECOND_MOMENT] * total) * self.scale
             ),
         )
+
+
+@compiled
+def _add_to_octaves(octaves: Array, score: Array, bits: Array) -> None:
+    for e in range(len(score)):
+        octaves[bits[e] >> np.uint64(52), 0] += 1
+        octaves[bits[e] >> np.uint64(52), 1] += score[e]
 
 
 @compiled

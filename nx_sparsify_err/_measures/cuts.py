@@ -17,6 +17,9 @@ from .._runtime.threads import Workers
 from .base import Measure
 from .cut_sides import sides_of
 
+_NORMAL_PICKS = 10  # the usual count from which a sum is near enough to normal
+_ROUNDING = 1e-12  # of a limit that is attained
+
 
 class Interval(NamedTuple):
     low: float
@@ -35,7 +38,13 @@ class CutIntervals(Intervals):
     """
 
     standard_error: Array
-    _unseen_unit: Array  # the most that one more draw could add to each cut
+    _unseen_unit: Array  # the most that one more pick could add to each cut
+    # Where a cut is certain to lie between two limits, the part that is counted is its weight above
+    # the least, or the weight inside one side, twice of which it lies below the most.
+    _least: Array | None = None
+    _most: Array | None = None
+    _counted: Array | None = None
+    _by_inside: Array | None = None
     max_cut: Interval = field(init=False)
     min_cut: Interval = field(init=False)
 
@@ -50,8 +59,25 @@ class CutIntervals(Intervals):
         value, error, unit = self.estimate, self.standard_error, self._unseen_unit
         if self.method == "paper":
             return value - critical * error, value + critical * error
-        # The bootstrap cannot count the cuts that never vary in it, so they get a union bound.
-        unseen = int(np.count_nonzero((error == 0) & (unit > 0)))
+        if self._least is None or self._most is None:
+            return self._count_ends(critical, value, error, error == 0)
+        assert self._counted is not None
+        assert self._by_inside is not None
+        inside = self._by_inside
+        few = self._counted < _NORMAL_PICKS * unit
+        low, high = self._count_ends(critical, self._counted, error / (1 + inside), few)
+        ends = np.where(
+            inside, self._most - 2 * np.array([high, low]), self._least + np.array([low, high])
+        )
+        low, high = np.clip(ends, self._least, self._most)
+        return np.minimum(low * (1 - _ROUNDING), value), np.maximum(high * (1 + _ROUNDING), value)
+
+    def _count_ends(
+        self, critical: float, value: Array, error: Array, few: Array
+    ) -> tuple[Array, Array]:
+        """The replicates miss the tails of cuts with `few` picks, so those get a union bound."""
+        unit = self._unseen_unit
+        unseen = int(np.count_nonzero(few & (unit > 0)))
         tail = max(min(ndtr(-critical), (1 - self.confidence) / (2 * max(unseen, 1))), 1e-12)
         error = np.maximum(error, np.sqrt(unit) * np.sqrt(value) * (error == 0))
         low = _gamma_quantile(gammaincinv, tail, value, error)

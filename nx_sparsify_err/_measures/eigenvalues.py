@@ -32,16 +32,27 @@ class EigenvalueIntervals(Intervals):
     """
 
     _ceiling: Array  # certain upper bounds, from what was recorded about G
+    # Where each eigenvalue has its own: the standard error of its logarithm, and the most by which
+    # noise has lowered that. Otherwise the critical value is itself the relative error of all.
+    _spread: Array | None = None
+    _shift: Array | None = None
     n_clusters: int | None = field(init=False)
 
     def _ends(self, critical: float) -> tuple[Array, Array]:
         value = self.estimate
-        high = value / (1 - critical) if critical < 1 else np.full(len(value), np.inf)
+        if self._spread is not None and self._shift is not None:
+            low = value * np.exp(np.minimum(self._shift, 0) - critical * self._spread)
+            high = value * np.exp(
+                np.minimum(np.maximum(self._shift, 0) + critical * self._spread, 99)
+            )
+        else:
+            low = value / (1 + critical)
+            high = value / (1 - critical) if critical < 1 else np.full(len(value), np.inf)
         if self.method == "paper":
-            return value / (1 + critical), np.append(0.0, high[1:])
+            return low, np.append(0.0, high[1:])
         # A 0 says only that the sample fell apart, unless G has that many components too.
         high = np.minimum(np.where(value > 0, high, np.inf), self._ceiling)
-        return np.minimum(value / (1 + critical), high), high
+        return np.minimum(low, high), high
 
     def _derive(self, critical: float) -> None:
         super()._derive(critical)
@@ -50,7 +61,7 @@ class EigenvalueIntervals(Intervals):
         if len(gaps) and gaps[0] <= (self.high[2:] - self.low[1:-1]).max(initial=0):
             gaps[0] = 0
         self._set(n_clusters=int(gaps.argmax()) + 1 if gaps.max(initial=0) > 0 else None)
-        if critical >= 1 and self.estimate.any() and not self._findings:
+        if self._spread is None and critical >= 1 and self.estimate.any() and not self._findings:
             caveat = (
                 "The resamples fall apart, so the sample is too thin to show how far its "
                 'eigenvalues are off. Raise N, or sample by "er" or "aer".'

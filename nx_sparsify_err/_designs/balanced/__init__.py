@@ -1,0 +1,1 @@
+"""Edges picked together, so that every node keeps its share."""

@@ -1,0 +1,139 @@
+"""The balanced design behind the `Design` interface."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+from ..._linalg.cut_sets import CutSets
+from ..._linalg.edges import degrees
+from ..._runtime.arrays import Array
+from ..design import Design, Share, Spread
+from ..options import EstimateOptions
+from ..pieces import components_of_source, disconnection
+from ..replicates import Distance, Replicator
+from ..sample import Sample
+from ..source import Source
+from .cuts import cut_spread
+from .eigenvalues import eigenvalue_spread
+from .half_samples import HalfSamples
+from .picking import pick
+from .sample import BalancedSample
+
+_RESAMPLES = 32  # two batches, since the errors vary by only a few percent
+_MIN_EDGES = 50  # With fewer, the replicates repeat each other and their tail is too short.
+_MIN_DEGREE = 6  # Below it, a half-sample leaves many nodes with one edge or none.
+_SEEN_SHARE = 0.4  # of the weight that was left out
+_DEGREE_ERROR = 0.01
+
+
+class Balanced(Design):
+    name = "balanced"
+    sample_type = BalancedSample
+    size_argument, unit = "edges", "edges"
+    enlarge = "keep more edges"
+    reconnect = 'Keep more edges, or sample by "er" or "aer".'
+    sample: BalancedSample
+
+    @staticmethod
+    def pick(source: Source, size: int | Share, rng: np.random.Generator) -> Sample:
+        return pick(source, size, rng)
+
+    def grown(self, source: Source, size: int, rng: np.random.Generator) -> Sample:
+        same = min(size, self.exhausting_size) == self.sample.N
+        return self.sample if same else pick(source, size, rng)
+
+    @staticmethod
+    def default_size(n: int) -> int:
+        return max(8 * n, 1)
+
+    @staticmethod
+    def pilot_size(n: int) -> int:
+        return max(4 * n, _MIN_EDGES)
+
+    @property
+    def exhausting_size(self) -> int:
+        assert self.sample.totals is not None
+        return self.sample.totals.n_edges
+
+    def story(self) -> str:
+        return "balanced"
+
+    @cached_property
+    def _degree(self) -> Array:
+        assert self.sample.totals is not None
+        return self.sample.totals.degree
+
+    @cached_property
+    def _degree_error(self) -> Array:
+        sample = self.sample
+        return degrees(sample.n, sample.u, sample.v, sample.excess) - sample.left_out_weight
+
+    def losses(self) -> list[str]:
+        off = np.count_nonzero(np.abs(self._degree_error) > _DEGREE_ERROR * self._degree)
+        if off <= _DEGREE_ERROR * self.sample.n:
+            return self.fell_apart()
+        return [*self.fell_apart(), f"The degrees of {off:,} nodes are more than 1% off G's."]
+
+    def fell_apart(self) -> list[str]:
+        if (fact := disconnection(self.sample)) is None:
+            return []
+        needed = self.sample.n - components_of_source(self.sample)
+        if needed > self.sample.N:
+            return [f"{fact} Keeping G's components takes edges={needed} or more."]
+        return [
+            f"{fact} G was read in passes, and the edges between these pieces were not held. "
+            "Load G with as_graph, or keep more edges."
+        ]
+
+    @cached_property
+    def replicator(self) -> HalfSamples:
+        return HalfSamples.of(self.sample)
+
+    def errors(
+        self,
+        replicator: Replicator,
+        distance: Distance,
+        state: Any,
+        options: EstimateOptions,
+        nested: bool = True,
+    ) -> Array:
+        return replicator.distances(distance, state, options.resamples(_RESAMPLES, 1), options)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.exhausting_size == self.sample.N
+
+    @property
+    def unseen_unit(self) -> Array:
+        return self.sample.left_out_unit
+
+    @property
+    def loss_chance(self) -> float:
+        return 0.0
+
+    @property
+    def skewness(self) -> float:
+        return 0.3
+
+    def caveats(self, many_values: bool = False) -> list[str]:
+        return self.too_small()
+
+    def too_small(self) -> list[str]:
+        return []
+
+    def frobenius(self, options: EstimateOptions) -> Spread:
+        sample = self.sample
+        parts = [self._degree_error, sample.left_out_norm, math.sqrt(2) * sample.excess]
+        error = scipy.linalg.norm(np.concatenate(parts)) if sample.n else 0.0
+        return Spread(np.array([error]), fields={"confidence": 1.0})
+
+    def cuts(self, cuts: CutSets, options: EstimateOptions) -> Spread:
+        return cut_spread(self.sample, self.replicator, cuts, options)
+
+    def eigenvalues(
+        self, values: Array, vectors: Array, normalized: bool, options: EstimateOptions
+    ) -> Spread:
+        return eigenvalue_spread(self.replicator, values, vectors, normalized, options)

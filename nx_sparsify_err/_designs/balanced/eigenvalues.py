@@ -1,0 +1,82 @@
+"""How the smallest eigenvalues vary over half-samples, and how far noise has shifted them.
+
+Noise of variance t shifts an isolated eigenvalue in proportion to t, and one in a cluster, or at
+the edge of the noise's own spectrum, in proportion to sqrt(t). Replicates show the slope at H. The
+shift from G is therefore between one and two times that slope.
+
+References
+----------
+D. R. Judkins, "Fay's Method for Variance Estimation", Journal of Official Statistics 6, 1990.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from ..._linalg.edges import degrees
+from ..._linalg.eigen import smallest_eigenpairs
+from ..._linalg.products import block_product
+from ..._runtime.arrays import Array
+from ..._runtime.executors import run_job
+from ..design import Spread
+from ..options import COSTLY_RESAMPLES, EstimateOptions
+from ..replicates import largest_deviations
+from .half_samples import HalfSamples
+
+_FAY = 0.5  # of a whole step: near enough to H for a slope, and no edge is lost
+_SOLVED = 6  # replicates; what the eigenvectors gain by moving is a sum of many small terms
+_SOLVED_KEY = 2**32  # far from the numbers of the other batches
+
+
+@dataclass(frozen=True)
+class _LogRatios:
+    """The logarithms of a replicate's eigenvalues over H's, for those above 0."""
+
+    halves: HalfSamples
+    values: Array
+    vectors: Array
+    normalized: bool
+
+    def _weights(self, count: Array) -> Array:
+        return self.halves.unit * (1 + _FAY * (count.astype(np.float64) - 1))
+
+    def _in_span(self, w: Array) -> Array:
+        """Within the span of H's eigenvectors, which takes one product."""
+        halves, x, gram = self.halves, self.vectors, None
+        if self.normalized:
+            x = x / np.sqrt(np.maximum(degrees(*halves.edges), 1e-300))[:, None]
+            gram = x.T @ (x * degrees(halves.n, halves.u, halves.v, w)[:, None])
+        ritz = scipy.linalg.eigvalsh(x.T @ block_product(halves.starts, halves.v, w, x), gram)
+        return self._log(ritz)
+
+    def _log(self, values: Array) -> Array:
+        ours = self.values[self.values > 0]
+        # No step halves or doubles a weight, so anything beyond that is rounding.
+        return np.log(np.clip(values[: len(ours)] / ours, 0.25, 4))
+
+    def __call__(self, counts: Array, lanes: int) -> Array:
+        return np.array([self._in_span(self._weights(count)) for count in counts.T[:lanes]])
+
+    def gain(self, count: Array) -> Array:
+        """What the eigenvalues lose when the eigenvectors may leave that span."""
+        (n, u, v, _), w = self.halves.edges, self._weights(count)
+        values = smallest_eigenpairs(n, u, v, w, len(self.values), self.normalized, self.vectors)[0]
+        return self._in_span(w) - self._log(values[self.values > 0])
+
+
+def eigenvalue_spread(
+    halves: HalfSamples, values: Array, vectors: Array, normalized: bool, options: EstimateOptions
+) -> Spread:
+    ratios = _LogRatios(halves, values, vectors, normalized)
+    shifts = halves.map(ratios, options.resamples(COSTLY_RESAMPLES), options)
+    counts = list(halves.resample(options.seed, _SOLVED_KEY).T[:_SOLVED])
+    gains = np.array(run_job(ratios.gain, counts, options.workers, options.title))
+    slope = (gains.mean(axis=0) - shifts.mean(axis=0)) / _FAY**2
+    spread = shifts.std(axis=0, ddof=1)
+    zeros = np.zeros(len(values) - len(slope))
+    fields = {
+        "_spread": np.append(zeros, spread / _FAY),
+        "_shift": np.append(zeros, 2 * slope),
+    }
+    return Spread(largest_deviations(shifts - shifts.mean(axis=0), spread), [], fields)

@@ -1,0 +1,61 @@
+"""Edges that were picked together, and the totals of those that were left out."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from ..._runtime.arrays import Array, read_only
+from ..sample import Sample
+
+_EDGE_ARRAYS = ("probability", "original_weight")
+_NODE_ARRAYS = ("left_out_weight", "left_out_norm", "left_out_unit")
+
+
+@dataclass(frozen=True, eq=False)
+class BalancedSample(Sample):
+    """N distinct edges, sorted by (u, v). Each has a `count` of 1, and its weight as `unit`.
+
+    Attributes
+    ----------
+    probability : array
+        The chance that each edge had of being kept.
+    original_weight : array
+        Its weight in G.
+    """
+
+    probability: Array = field(default_factory=lambda: np.zeros(0))
+    original_weight: Array = field(default_factory=lambda: np.zeros(0))
+    # Of the edges of G at each node that H lacks: the sum of their weights, the root of the sum of
+    # their squares, and the most that one of them would have weighed in H.
+    left_out_weight: Array = field(default_factory=lambda: np.zeros(0), repr=False)
+    left_out_norm: Array = field(default_factory=lambda: np.zeros(0), repr=False)
+    left_out_unit: Array = field(default_factory=lambda: np.zeros(0), repr=False)
+
+    design: ClassVar[str] = "balanced"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in (*_EDGE_ARRAYS, *_NODE_ARRAYS):
+            object.__setattr__(self, name, read_only(getattr(self, name), np.float64))
+
+    @property
+    def known_weight(self) -> Array:
+        return self.original_weight
+
+    @property
+    def excess(self) -> Array:
+        """The weight that each edge carries for those that were left out."""
+        return self.unit - self.original_weight
+
+    def is_sound(self) -> bool:
+        lengths = dict.fromkeys(_EDGE_ARRAYS, len(self.u)) | dict.fromkeys(_NODE_ARRAYS, self.n)
+        arrays = {name: getattr(self, name) for name in lengths}
+        return (
+            super().is_sound()
+            and self.totals is not None
+            and len(self.u) == self.N
+            and all(array.shape == (lengths[name],) for name, array in arrays.items())
+            and all(((array >= 0) & np.isfinite(array)).all() for array in arrays.values())
+            and bool((self.probability <= 1).all())
+        )
