@@ -104,10 +104,12 @@ class Design(ABC):
         state: Any,
         options: EstimateOptions,
         nested: bool = True,
+        inverts: bool = False,
     ) -> Array:
         """Values whose quantile bounds the `distance` between the sample and G.
 
         Unless `nested`, the distance works from `replicator` alone, and not from its replicates.
+        One that `inverts` a Laplacian meets H's noise on top of a replicate's, which lifts it.
         """
 
     # Bounding what was not seen

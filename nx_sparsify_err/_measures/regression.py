@@ -92,7 +92,7 @@ class Regression(Measure):
         distance = _Distance(parent, self.tau * parent.scale)
         fit = y.copy()
         fit[linked] = distance.fit(parent, y[linked])
-        values = design.errors(parent, distance, fit[linked], options)
+        values = design.errors(parent, distance, fit[linked], options, inverts=True)
         findings = []
         unseen = self._unseen_square(design, y, fit)
         if unseen > _UNSEEN_SHARE * np.median(values) ** 2:

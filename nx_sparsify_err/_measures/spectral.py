@@ -36,7 +36,7 @@ class Spectral(Measure):
             return evidence.no_error()
         parent = design.replicator
         distance = partial(_errors, _inverse(*parent.edges, 1e-4), options.seed)
-        values = design.errors(parent, distance, None, options, nested=False)
+        values = design.errors(parent, distance, None, options, nested=False, inverts=True)
         findings = design.fell_apart()
         if findings:
             values = np.maximum(values, 1)  # a lost cut is an error of exactly 1

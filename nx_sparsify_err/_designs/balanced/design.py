@@ -18,14 +18,17 @@ from ..sample import Sample
 from ..source import Source
 from .cuts import cut_spread
 from .eigenvalues import eigenvalue_spread
-from .half_samples import HalfSamples
+from .half_samples import HalfSamples, squared_errors_at_nodes
 from .picking import pick
 from .sample import BalancedSample
 
 _RESAMPLES = 32  # two batches, since the errors vary by only a few percent
 _MIN_EDGES = 50  # With fewer, the replicates repeat each other and their tail is too short.
-_MIN_DEGREE = 6  # Below it, a half-sample leaves many nodes with one edge or none.
-_SEEN_SHARE = 0.4  # of the weight that was left out
+_SEEN_SHARE = 0.7  # of the known squared error; the margin makes up for about that much
+# Replicates move only the kept edges. The error also lies on those left out, where it closes more
+# short cycles, and that lifted the operator norm of real graphs by up to 5% on average.
+_MARGIN = 1.08
+_SKEWNESS = 1 / 3  # of a sum over nine equal edges, about the fewest that nodes keep by default
 _DEGREE_ERROR = 0.01
 
 
@@ -99,8 +102,10 @@ class Balanced(Design):
         state: Any,
         options: EstimateOptions,
         nested: bool = True,
+        inverts: bool = False,
     ) -> Array:
-        return replicator.distances(distance, state, options.resamples(_RESAMPLES, 1), options)
+        values = replicator.distances(distance, state, options.resamples(_RESAMPLES, 1), options)
+        return values if inverts else values * _MARGIN
 
     @property
     def is_exact(self) -> bool:
@@ -116,13 +121,29 @@ class Balanced(Design):
 
     @property
     def skewness(self) -> float:
-        return 0.3
+        return _SKEWNESS
 
     def caveats(self, many_values: bool = False) -> list[str]:
-        return self.too_small()
+        return self.too_small() or self._unseen_error()
 
     def too_small(self) -> list[str]:
-        return []
+        if self.sample.N >= _MIN_EDGES:
+            return []
+        return [f"{self.sample.N} edges are too few for a bootstrap. Keep {_MIN_EDGES} or more."]
+
+    def _unseen_error(self) -> list[str]:
+        """The replicates against the known error, over all nodes and at the worst one."""
+        halves, (n, u, v, weight) = self.replicator, self.replicator.edges
+        known = squared_errors_at_nodes(self.sample, halves.scale)
+        known += (self._degree_error / halves.scale) ** 2
+        shown, worst = degrees(n, u, v, (weight * halves.step) ** 2), known.argmax()
+        share = min(shown.sum() / known.sum(), shown[worst] / known[worst]) if known.any() else 1
+        if share >= _SEEN_SHARE:
+            return []
+        return [
+            f"Replicates show only {share:.0%} of the error that is known to be there: H lacks heavy "
+            'edges of G, or cannot match its degrees. Keep more edges, or sample by "er" or "degree".'
+        ]
 
     def frobenius(self, options: EstimateOptions) -> Spread:
         sample = self.sample

@@ -22,28 +22,23 @@ from .trails import Trails
 
 _REACH = 3  # With fixed pairs, all replicates would share a few long trails and their coins.
 _SWEEPS = 8
+_RELUCTANCE = 0.01  # small enough to matter only where a node has no better stand-in
 _FLOAT32_SPREAD = 1e25  # of the weights; beyond it the lightest would underflow
 
 
 @dataclass(frozen=True, eq=False)
 class HalfSamples(Replicator):
-    """A replicate multiplies an edge's weight by 1 + step or 1 - step, if it moves the edge."""
+    """A replicate multiplies each edge's weight by 1 + step or 1 - step, and is raked."""
 
     step: Array
-    chance: Array  # of a move
 
     @classmethod
     def of(cls, sample: BalancedSample) -> "HalfSamples":
-        """The moves have the variance of keeping or dropping, 1 - p.
-
-        An edge that is nearly certain is seldom lost, and then wholly. It moves seldom and far,
-        with the fourth moment of that loss.
-        """
-        p, scale = sample.probability, binary_scale(sample.unit)
-        square = np.maximum(1 - p, 1 - 3 * p * (1 - p))
+        scale = binary_scale(sample.unit)
         unit = read_only(sample.unit / scale)
-        parts = np.sqrt(square), (1 - p) / square
-        return cls(sample.n, sample.u, sample.v, sample.count, unit, scale, *parts)
+        size = np.sqrt(_squared_steps(sample, scale))
+        step = np.divide(size, unit, out=(size > 0) * 1.0, where=size < unit)
+        return cls(sample.n, sample.u, sample.v, sample.count, unit, scale, step)
 
     @cached_property
     def count_type(self) -> type:
@@ -55,7 +50,7 @@ class HalfSamples(Replicator):
 
     def _signs(self, rng: np.random.Generator) -> Array:
         checkpoint()
-        return self._trails.signs(rng.random(len(self.u), np.float32) < self.chance, _REACH, rng)
+        return self._trails.signs(self.step > 0, _REACH, rng)
 
     def resample(self, seed: int, *key: int) -> Array:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
@@ -70,6 +65,33 @@ class HalfSamples(Replicator):
 
     def thinned(self, seed: int) -> Array:
         return 1.0 + self._signs(np.random.default_rng(seed))
+
+
+def squared_errors_at_nodes(sample: BalancedSample, scale: float) -> Array:
+    """The sum over each node's edges in G of (weight in H - weight in G) squared."""
+    kept = degrees(sample.n, sample.u, sample.v, (sample.excess / scale) ** 2)
+    return kept + (sample.left_out_norm / scale) ** 2
+
+
+def _squared_steps(sample: BalancedSample, scale: float) -> Array:
+    """Each weight squared times 1 - p, which estimates the variance of keeping or dropping.
+
+    The sum that these should have at each node is known. Where they fall short, as when a nearly
+    certain edge was lost, the node's kept edges stand in. Where both ends have too much, they shrink.
+    """
+    n, u, v, weight = sample.n, sample.u, sample.v, sample.unit / scale
+    square, known = weight**2 * (1 - sample.probability), squared_errors_at_nodes(sample, scale)
+    # Uncertain edges stand in first, then those to uncertain nodes, and last any others.
+    at_u, at_v = np.minimum(weight**2, known[u]), np.minimum(weight**2, known[v])
+    shared = square + _RELUCTANCE * np.minimum(at_u, at_v)
+    at_u, at_v = shared + _RELUCTANCE**3 * at_u, shared + _RELUCTANCE**3 * at_v
+    claims = np.bincount(u, at_u, n) + np.bincount(v, at_v, n)
+    lack = np.maximum(known - degrees(n, u, v, square), 0)
+    rate = np.divide(lack, claims, out=np.zeros(n), where=claims > 1e-100 * lack)
+    square += np.maximum(rate[u] * at_u, rate[v] * at_v)
+    shown = degrees(n, u, v, square)
+    needed = np.divide(known, shown, out=np.ones(n), where=shown > known)
+    return square * np.maximum(needed[u], needed[v])
 
 
 @compiled

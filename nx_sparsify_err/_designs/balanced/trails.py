@@ -16,6 +16,9 @@ from ..._runtime.arrays import Array
 from ..._runtime.jit import compiled
 from ..._runtime.threads import checkpoint
 
+# Sizes this close are paired at random. In strict order, all the neighbours of two hubs would pair
+# their edges to those hubs, and their errors would add up.
+_JITTER = 0.25
 _DIGITS = 5  # Finer digits would balance a 32nd of an edge, beside the half that the last leaves.
 
 
@@ -23,8 +26,7 @@ class Trails:
     """Edge e has the halves 2 e and 2 e + 1, which are listed by node, the largest first."""
 
     def __init__(self, n: int, u: Array, v: Array, size: Array, rng: np.random.Generator) -> None:
-        # The noise breaks ties, which the order of the nodes would otherwise decide.
-        order = np.argsort(size * (1e-6 * rng.random(len(u)) - 1))
+        order = np.argsort(size * (_JITTER * rng.random(len(u)) - 1))
         self.starts, self.halves = _halves_by_node(n, u, v, order)
 
     def signs(self, active: Array, reach: int, rng: np.random.Generator) -> Array:
@@ -110,7 +112,7 @@ def _signs(starts: Array, halves: Array, active: Array, reach: int, seed: np.uin
             sign[half >> 1], here[length] = 1, half >> 1
             half, length = np.int64(mate[half ^ 1]), length + 1
         seed += GOLDEN
-        first = 1 - 2 * np.int64(mix(seed) >> np.uint64(63))
+        first = 1 if mix(seed) >> np.uint64(63) else -1
         if length % 2:  # Odd trails cancel in pairs, which makes the count exact.
             first = -surplus if surplus else first
             surplus += first

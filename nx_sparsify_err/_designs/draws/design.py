@@ -91,6 +91,7 @@ class Draws(Design):
         state: Any,
         options: EstimateOptions,
         nested: bool = True,
+        inverts: bool = False,
     ) -> Array:
         assert isinstance(replicator, Resampler)
         resamples = options.resamples(COSTLY_RESAMPLES)
