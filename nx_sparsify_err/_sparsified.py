@@ -3,9 +3,12 @@
 from collections.abc import Hashable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from itertools import chain
+from numbers import Real
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import scipy.sparse as sp
 
 from ._bootstrap.results import Result
@@ -17,7 +20,11 @@ from ._graph.nodes import Nodes
 from ._linalg import edges
 from ._linalg.graphblas_ops import to_graphblas
 from ._measures.base import Measure
+from ._runtime.arrays import Array
+from ._runtime.optional import optional
 from ._schemes.scores import Scheme
+
+EdgeAttributes = dict[int, dict[Any, Any]]  # besides the weights, by position in the sample
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,14 @@ class Provenance:
     weight: Hashable | None = "weight"
     symmetrize: str | None = None
     requests: dict[str, AskedMeasure] = field(default_factory=dict)
+    read_options: tuple[tuple[str, Any], ...] = ()  # the others that the call gave
+    edge_data: bool = False
+
+    @property
+    def weight_names(self) -> tuple[Hashable, ...]:
+        """The attributes that hold H's weights. A column's position is no name."""
+        unnamed = self.weight in (None, "weight") or str(self.weight).isdecimal()
+        return ("weight",) if unnamed else ("weight", self.weight)
 
 
 _MUTATORS = (
@@ -122,6 +137,7 @@ class SparsifiedGraph(nx.Graph):
     sample: Sample
     _nodes: Nodes
     _provenance: Provenance
+    _edge_attributes: EdgeAttributes  # until `_adj` is built
     frozen = True
     _adj = _BuiltOnFirstUse()
     _node = _BuiltOnFirstUse()
@@ -160,7 +176,17 @@ class SparsifiedGraph(nx.Graph):
         return restore(*outside_sample(u, v, unit, count, nodes), Provenance())
 
     def _build_adj(self) -> dict[Hashable, Any]:
-        return self._nodes.adjacency_dicts(*self.sample.edges[1:], _EdgeData)
+        names = self._provenance.weight_names
+
+        def under_both_names(weight: float) -> _EdgeData:
+            return _EdgeData(dict.fromkeys(names, weight))
+
+        _, u, v, w = self.sample.edges
+        adj = self._nodes.adjacency_dicts(u, v, w, under_both_names if names[1:] else _EdgeData)
+        for e, attributes in self._edge_attributes.items():
+            a, b = self._nodes.edge(u[e], v[e])
+            adj[a][b].update(attributes)
+        return adj
 
     def _build_node(self) -> dict[Hashable, Any]:
         attributes = self._nodes.attributes
@@ -199,6 +225,33 @@ class SparsifiedGraph(nx.Graph):
         """The adjacency matrix as a `graphblas.Matrix`."""
         return to_graphblas(self.adjacency_matrix())
 
+    def edge_index(self) -> tuple[Array, Array]:
+        """PyTorch Geometric's `edge_index` and `edge_weight`, as NumPy arrays.
+
+        Each edge comes in both directions, sorted, with the nodes as positions in H's order.
+        """
+        entries = self.adjacency_matrix().sorted_indices().tocoo()
+        return np.array([entries.row, entries.col], np.int64), entries.data
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each edge: source, target, weight and attributes.
+
+        An attribute that is itself called "source" or "target" gets an underscore.
+        """
+        pandas, nodes, (_, u, v, w) = optional("pandas", "to_frame"), self._nodes, self.sample.edges
+        labels = nodes.keys if nodes.has_integer_labels else np.fromiter(nodes.labels, object)
+        columns: dict[Any, Any] = dict.fromkeys(self._provenance.weight_names, w)
+        attributes = edge_attributes_of(self)
+        for name in dict.fromkeys(chain.from_iterable(attributes.values())):
+            usual = columns.get(name, [None] * len(w))
+            columns[name] = [attributes.get(e, {}).get(name, x) for e, x in enumerate(usual)]
+        table = {"source": labels[u], "target": labels[v]}
+        for name, values in columns.items():
+            while name in table:
+                name += "_"
+            table[name] = values
+        return pandas.DataFrame(table)
+
     def summary(self) -> str:
         """The sample, what it lost, and a table of the estimates with their caveats, as text."""
         return tables.as_text(facts_of(self), [r.to_dict() for r in self.errors.values()])
@@ -235,7 +288,7 @@ def restore(
     nodes: Nodes,
     provenance: Provenance,
     errors: dict[str, Result] | None = None,
-    edge_attributes: dict[int, dict[Any, Any]] | None = None,
+    edge_attributes: EdgeAttributes | None = None,
 ) -> SparsifiedGraph:
     """The one way in which H is made. Pickles of release 0.1 call it."""
     H = object.__new__(SparsifiedGraph)
@@ -243,9 +296,7 @@ def restore(
     H._provenance = replace(provenance, requests=dict(provenance.requests))
     H.graph = dict(nodes.graph_attributes)
     H.__networkx_cache__ = {}
-    for e, data in (edge_attributes or {}).items():
-        a, b = nodes.edge(sample.u[e], sample.v[e])
-        H._adj[a][b].update(data)
+    H._edge_attributes = edge_attributes or {}
     return H
 
 
@@ -265,16 +316,19 @@ def nodes_of(H: SparsifiedGraph) -> Nodes:
     return replace(H._nodes, attributes=attributes, graph_attributes=dict(H.graph))
 
 
-def edge_attributes_of(H: SparsifiedGraph) -> dict[int, dict[Any, Any]]:
-    """What the user has put on edges besides their weights, by position in the sample."""
+def edge_attributes_of(H: SparsifiedGraph) -> EdgeAttributes:
+    """What the edges have now. The weight's second name counts only if it was given a new value."""
     if "_adj" not in vars(H):
-        return {}
-    pairs = map(H._nodes.edge, H.sample.u.tolist(), H.sample.v.tolist())
-    return {
-        e: {key: value for key, value in each.items() if key != "weight"}
-        for e, each in enumerate(H._adj[a][b] for a, b in pairs)
-        if len(each) > 1
-    }
+        return H._edge_attributes
+    names, found = H._provenance.weight_names, {}
+    for e, (a, b) in enumerate(map(H._nodes.edge, H.sample.u.tolist(), H.sample.v.tolist())):
+        if len(data := H._adj[a][b]) > 1:
+            found[e] = {
+                name: x
+                for name, x in data.items()
+                if name not in names or not (isinstance(x, Real) and x == data["weight"])
+            }
+    return {e: attributes for e, attributes in found.items() if attributes}
 
 
 def _headline(H: SparsifiedGraph) -> str:

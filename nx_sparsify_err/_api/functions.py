@@ -13,9 +13,8 @@ from .._designs.options import EstimateOptions, checked_resamples
 from .._graph.matrix_graph import MatrixGraph
 from .._measures.parse import MeasureLike, as_measure, as_measures
 from .._runtime.checks import Seed, confidence_level, generator
-from .._schemes.scores import Scheme, checked_scheme, scheme_name
+from .._schemes.scores import Scheme, checked_scheme
 from .._sparsified import (
-    Provenance,
     SparsifiedGraph,
     nodes_of,
     provenance_of,
@@ -23,10 +22,18 @@ from .._sparsified import (
     restore,
 )
 from .dispatch import configured_workers, dispatched
+from .edge_data import carried_over, from_source
 from .estimates import DEFAULT_CONFIDENCE, Estimator, Wanted, repeatable, require_memory
-from .inputs import whole_graph
+from .inputs import call_options, whole_graph
 from .sizes import check_method, checked_goal
-from .sources import open_source, reopen_source, require_same_edges, require_same_scheme
+from .sources import (
+    open_source,
+    options_as_before,
+    provenance_for,
+    reopen_source,
+    require_same_edges,
+    require_same_scheme,
+)
 from .tolerance import meet_tolerance
 
 _METHODS = ("calibrated", "paper", "exact")
@@ -35,6 +42,7 @@ _METHODS = ("calibrated", "paper", "exact")
 @dispatched(
     graphs="G",
     edge_attrs="weight",
+    preserve_edge_attrs="edge_data",
     preserve_node_attrs=True,
     preserve_graph_attrs=True,
     returns_graph=True,
@@ -53,11 +61,13 @@ def sparsify(
     method: str = "calibrated",
     weight: Hashable | None = "weight",
     symmetrize: str | None = None,
+    edge_data: bool = False,
     seed: Seed = None,
     n_jobs: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
     backend: str | None = None,
+    **read_options: Any,
 ) -> SparsifiedGraph:
     """Sample the edges of a graph, and estimate how far the result is from it.
 
@@ -69,8 +79,9 @@ def sparsify(
     Parameters
     ----------
     G : graph
-        A NetworkX graph; a SciPy, NumPy or GraphBLAS adjacency matrix; an edge DataFrame; a
-        path; a `MatrixGraph`, `KernelGraph` or `EdgeStream`. Weights are conductances.
+        A graph of NetworkX, igraph, NetworKit or PyTorch Geometric; a SciPy, NumPy or GraphBLAS
+        adjacency matrix; a DataFrame or list of edges; a path; a `MatrixGraph`, `KernelGraph` or
+        `EdgeStream`. Weights are conductances.
     scheme : str, AER, mapping or function
         What p is proportional to: "ew" (w), "er" (w times the effective resistance), "aer" (the
         same from random projections), "degree" (w / d_u + w / d_v), "uniform", or "auto" (the
@@ -90,9 +101,13 @@ def sparsify(
         The first two are those of `sparsification_error`. "exact" measures against G, which must
         be in memory, and with `tolerance` searches for the smallest H that meets it.
     weight : str or None
-        The edge attribute or column. Edges without it weigh 1, as all do with None.
+        The edge attribute or column. Edges without it weigh 1, as all do with None. H's edges
+        carry their new weights under this name and under "weight".
     symmetrize : {"sum", "mean", "max"}, optional
         How the two directions of a directed graph combine.
+    edge_data : bool
+        Give each kept edge its other attributes in G, and its weight there as "original_weight".
+        A stream takes up to two more passes for them.
     seed : int, numpy.random.Generator or RandomState, optional
         One seed gives the same result for any `n_jobs` or `executor`.
     n_jobs : int, optional
@@ -103,6 +118,9 @@ def sparsify(
         By default, long work shows a bar in terminals and notebooks.
     backend : str, optional
         "networkx", "sparsify_err" and "graphblas" all run the same engine.
+    **read_options
+        Those of `read_graph` that fit G: `source` and `target` for a table, `header` for a file,
+        or ``bipartite=True`` if a matrix's rows and columns are two kinds of node.
 
     Returns
     -------
@@ -142,7 +160,10 @@ def sparsify(
     if goal.tolerance is not None and not wanted:
         raise ValueError("tolerance needs a measure to apply to, and errors is empty.")
     workers, rng = configured_workers(n_jobs, progress, executor), generator(seed)
-    source = open_source(G, checked_scheme(scheme), weight, symmetrize, workers)
+    reading = call_options(
+        "sparsify", weight, symmetrize=symmetrize, edge_data=edge_data, **read_options
+    )
+    source = open_source(G, checked_scheme(scheme), reading, workers)
     require_memory(source, wanted)
     if source.knows_nodes:
         for each in wanted:
@@ -155,8 +176,9 @@ def sparsify(
         results = estimate(sample)
     else:
         sample, results = meet_tolerance(sample, source, estimate, goal.tolerance, rng, True)
-    provenance = Provenance(scheme_name(source.scheme), source.scheme, *source.read_with)
-    return estimate.recorded(results, restore(sample, source.nodes, provenance))
+    provenance = provenance_for(source, reading)
+    attributes = from_source(sample, source, provenance)
+    return estimate.recorded(results, restore(sample, source.nodes, provenance, {}, attributes))
 
 
 @dispatched(graphs=None)
@@ -248,11 +270,12 @@ def refine(
     n_jobs: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
+    **read_options: Any,
 ) -> SparsifiedGraph:
     """Make a larger sample by H's design, and make H's estimates again. H itself is not changed.
 
     Draws are added to those of H. Balanced edges are picked afresh, so the result need not
-    contain H's edges.
+    contain H's edges. Those that it does contain keep their attributes.
 
     Parameters
     ----------
@@ -271,6 +294,8 @@ def refine(
         Your own scores once more, if H was drawn by them and has since been saved.
     seed, n_jobs, executor, progress
         As in `sparsify`.
+    **read_options
+        As in `sparsify`, with `weight`, `symmetrize` and `edge_data`. By default, those of H.
 
     Examples
     --------
@@ -300,7 +325,9 @@ def refine(
     workers = configured_workers(n_jobs, progress, executor)
     # The seed that drew H would otherwise repeat H's own random numbers.
     rng = np.random.default_rng([int(generator(seed).integers(2**63)), sample.N])
-    source = reopen_source(H, G, scheme, workers)
+    before = options_as_before(H, G) | {"edge_data": provenance.edge_data}
+    reading = call_options("refine", **before | read_options)
+    source = reopen_source(H, G, scheme, reading, workers)
     require_same_edges(H, source)
     require_same_scheme(H, source)
     wanted = repeatable(H, method)
@@ -313,15 +340,19 @@ def refine(
         results = estimate(sample)
     else:
         sample, results = meet_tolerance(sample, source, estimate, goal.tolerance, rng, False)
-    provenance = replace(provenance, scheme=source.scheme, requests={})
-    return estimate.recorded(results, restore(sample, estimate.nodes, provenance))
+    new = replace(provenance, scheme=source.scheme, requests={}, edge_data=reading.edge_data)
+    attributes = carried_over(H, sample, from_source(sample, source, new))
+    return estimate.recorded(results, restore(sample, estimate.nodes, new, {}, attributes))
 
 
-def true_error(H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius") -> Any:
+def true_error(
+    H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius", **read_options: Any
+) -> Any:
     """The exact error of H, or for intervals the array of exact values in G.
 
     `measure` may be a key of ``H.errors``. This needs G, and is meant for checking. For a stream,
     "frobenius" and `Cuts` take passes over it, and the other measures read it into memory.
+    `read_options` are those of `refine`.
 
     Examples
     --------
@@ -335,20 +366,27 @@ def true_error(H: SparsifiedGraph, G: Any, measure: MeasureLike = "frobenius") -
     checked.check(nodes)
     workers = configured_workers()
     options = EstimateOptions(1.0, "exact", None, None, 0, workers, checked.name)
-    source = reopen_source(H, G, "ew", workers)
+    reading = call_options("true_error", **options_as_before(H, G) | read_options)
+    source = reopen_source(H, G, "ew", reading, workers)
     return checked.truth(Comparison(design_of(H.sample), nodes, options, source, precise=True))
 
 
 def as_graph(
-    G: Any, *, weight: Hashable | None = "weight", symmetrize: str | None = None
+    G: Any,
+    *,
+    weight: Hashable | None = "weight",
+    symmetrize: str | None = None,
+    **read_options: Any,
 ) -> MatrixGraph:
     """Convert a graph once, to sparsify it often. The result keeps its resistances.
 
-    It is a copy, which does not see later changes to G. The arguments are those of `sparsify`.
+    It is a copy, which does not see later changes to G. The arguments are those of `sparsify`;
+    it keeps the edges' attributes only with ``edge_data=True``.
 
     Examples
     --------
     >>> se.as_graph(nx.karate_club_graph())
     <MatrixGraph with 34 nodes and 78 edges>
     """
-    return MatrixGraph(whole_graph(G, weight, symmetrize, configured_workers()))
+    reading = call_options("as_graph", weight, symmetrize=symmetrize, **read_options)
+    return MatrixGraph(whole_graph(G, reading, configured_workers()))

@@ -1,6 +1,7 @@
 """Choosing how to read whatever was passed as G."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,28 +11,51 @@ from .._files.detect import detect_format
 from .._files.parts import expand, is_path
 from .._files.read import read_files
 from .._files.text import TextFile
-from .._graph.convert import comes_from, converter_for
+from .._graph.convert import COMMON_OPTIONS, TABLE_OPTIONS, comes_from, converter_for, type_name
+from .._graph.matrix_graph import MatrixGraph
 from .._graph.read_options import ReadOptions
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.threads import Workers
 from .._schemes.scores import Scheme
 from .._streams.kernel import KernelGraph, KernelPasses
 from .._streams.passes import Passes
-from .._streams.stream import EdgeStream, StreamPasses, read_stream_whole
+from .._streams.stream import EdgeStream, StreamPasses, read_stream_whole, stream_options
 
 STREAM_BYTES = 200_000_000  # Read whole, a file takes some five times its size in memory.
 _COMPRESSION = 4  # as is usual for an edge list
+_READ_OPTIONS = tuple(vars(ReadOptions()))
 
 
-def is_dask_frame(G: Any) -> bool:
+def call_options(
+    function: str, /, weight: Hashable | None = "weight", **others: Any
+) -> ReadOptions:
+    """From the keyword arguments of a public function."""
+    for name in others:
+        if name not in _READ_OPTIONS:
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+    return replace(ReadOptions.for_call(weight, None), **others)
+
+
+def _is_dask_frame(G: Any) -> bool:
     return comes_from(G, "dask", "dask_expr") and hasattr(G, "columns")
 
 
 def has_named_weights(G: Any) -> bool:
     if isinstance(G, KernelGraph):
         return False
-    outside_memory = is_path(G) or is_dask_frame(G) or isinstance(G, EdgeStream)
+    outside_memory = is_path(G) or _is_dask_frame(G) or isinstance(G, EdgeStream)
     return outside_memory or converter_for(G).named_weights
+
+
+def usable_options(G: Any) -> set[str]:
+    """The fields of `ReadOptions` that mean something for this kind of input."""
+    if is_path(G):
+        return set(_READ_OPTIONS)
+    if isinstance(G, EdgeStream):
+        return set(stream_options(G))
+    if isinstance(G, KernelGraph):
+        return set(COMMON_OPTIONS)
+    return set(TABLE_OPTIONS if _is_dask_frame(G) else converter_for(G).options)
 
 
 def should_stream(paths: list[Path], options: ReadOptions, scheme: Scheme) -> bool:
@@ -44,31 +68,36 @@ def should_stream(paths: list[Path], options: ReadOptions, scheme: Scheme) -> bo
     return detect_format(TextFile(paths[0], options.encoding), options) in ("edgelist", "parquet")
 
 
-def passes_over(
-    G: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
-) -> Passes | None:
-    options = ReadOptions.for_call(weight, symmetrize)
+def open_graph(
+    G: Any, options: ReadOptions, workers: Workers, streamed_by: Scheme | None = None
+) -> WeightedGraph | Passes:
+    """The one way in. With a scheme to be `streamed_by`, what is too large stays where it is."""
+    if useless := options.given.keys() - usable_options(G):
+        kind = repr(G) if isinstance(G, EdgeStream) else type_name(G)
+        raise TypeError(f"G is a {kind}, which has no use for the option {min(useless)!r}.")
+    if is_path(G):
+        paths = expand(G)
+        if streamed_by is None or not should_stream(paths, options, streamed_by):
+            return read_files(paths, options, workers)
+        G = EdgeStream(paths)
     if isinstance(G, EdgeStream):
-        return StreamPasses(G, options, workers)
+        return (read_stream_whole if streamed_by is None else StreamPasses)(G, options, workers)
     if isinstance(G, KernelGraph):
         if options.weight is not None:
             raise ValueError("A KernelGraph has only its kernel's weights, so leave weight out.")
         return KernelPasses(G, workers)
-    if is_dask_frame(G):
+    if _is_dask_frame(G):
+        if streamed_by is None and options.edge_data:
+            return open_graph(G.compute(), options, workers)
         from .._streams.dask_frame import DaskPasses
 
         return DaskPasses(G, options, workers)
-    return None
-
-
-def whole_graph(
-    G: Any, weight: Hashable | None, symmetrize: str | None, workers: Workers
-) -> WeightedGraph:
-    options = ReadOptions.for_call(weight, symmetrize)
-    if is_path(G):
-        return read_files(expand(G), options, workers)
-    if isinstance(G, EdgeStream):
-        return read_stream_whole(G, options, workers)
-    if passes := passes_over(G, weight, symmetrize, workers):
-        return StreamSource(passes, "ew").graph
     return converter_for(G).convert(G, options)
+
+
+def whole_graph(G: Any, options: ReadOptions, workers: Workers) -> WeightedGraph:
+    opened = open_graph(G, options, workers)
+    graph = StreamSource(opened, "ew").graph if isinstance(opened, Passes) else opened
+    if not isinstance(G, MatrixGraph):
+        graph.attributes_left_out = has_named_weights(G) and not options.edge_data
+    return graph

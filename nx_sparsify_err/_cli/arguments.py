@@ -23,6 +23,7 @@ READER_OPTIONS = (
     "labels",
     "max_nodes",
     "bipartite",
+    "edge_data",
     "select",
 )
 _EXAMPLES = """examples:
@@ -44,6 +45,7 @@ def as_flags(message: str) -> str:
         "weight=False": "--unweighted",
         "header=True": "--header",
         "header=False": "--no-header",
+        "edge_data=True": "--edge-data",
         "bipartite=True": "--bipartite",
         "bipartite=False": "--no-bipartite",
         'comments=""': "--comments ''",
@@ -117,6 +119,11 @@ def _add_sampling(group: Any) -> None:
     )
     size.add_argument(
         "-t", "--tolerance", type=float, metavar="T", help="the largest relative error to allow"
+    )
+    group.add_argument(
+        "--edge-data",
+        action="store_true",
+        help="keep the edges' other attributes, and their weights in the input as original_weight",
     )
     group.add_argument(
         "--design", choices=("balanced", "draws"), help="default: balanced with --edges, else draws"

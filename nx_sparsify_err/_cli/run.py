@@ -26,7 +26,7 @@ from .._graph.read_options import ReadOptions
 from .._runtime.atomic import destination, replacing
 from .._runtime.threads import Workers
 from .._schemes.scores import checked_scheme
-from .._sparsified import SparsifiedGraph, facts_of, nodes_of
+from .._sparsified import SparsifiedGraph, edge_attributes_of, facts_of, nodes_of
 from .._storage.archive import SUFFIX, load, save
 from .._streams.stream import EdgeStream
 from . import demo
@@ -87,7 +87,9 @@ def _carry_out(args: argparse.Namespace) -> str:
     if args.output and args.output.suffix.lower() == SUFFIX:
         save(H, args.output)
     elif args.output:
-        write_graph_file(args.output, nodes_of(H), H.sample.edges[1:])
+        found = edge_attributes_of(H)
+        attributes = [found.get(e, {}) for e in range(H.number_of_edges())] if found else []
+        write_graph_file(args.output, nodes_of(H), H.sample.edges[1:], attributes)
     if args.plot:
         with replacing(args.plot) as file:
             plots.figure_of(list(H.errors.values())).savefig(
@@ -142,7 +144,7 @@ def _run(args: argparse.Namespace, options: dict[str, Any]) -> tuple[SparsifiedG
     else:
         G = MatrixGraph(read_files(paths, reading, workers))
     measures += measures_from_files(
-        args, lambda: open_source(G, "ew", "weight", None, workers).nodes
+        args, lambda: open_source(G, "ew", ReadOptions(), workers).nodes
     )
     H = sparsify(
         G,
@@ -152,6 +154,7 @@ def _run(args: argparse.Namespace, options: dict[str, Any]) -> tuple[SparsifiedG
         design=args.design,
         method=args.method,
         fraction=args.fraction,
+        edge_data=reading.edge_data,
         tolerance=args.tolerance,
         errors=measures if asks_for_measures(args) else "frobenius",
         confidence=0.95 if args.confidence is None else args.confidence,

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._graph.edge_attributes import Records, records_of
 from .._graph.weighted_graph import WeightedGraph
 from .._linalg import edges
 from .._linalg.errors import ConvergenceError
@@ -77,6 +78,9 @@ class MemorySource:
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
         yield self.graph.edges[1:]
+
+    def edge_records(self, wanted: Array) -> Records:
+        return records_of(wanted, self.graph.attribute_rows)
 
     def collect(self, collector: Callable[[int], Kept]) -> Kept:
         kept = collector(0)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from typing import Protocol, Self, TypeVar
 
+from .._graph.edge_attributes import Records
 from .._graph.nodes import Nodes
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.arrays import Array
@@ -69,6 +70,9 @@ class Source(Protocol):
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
         """One pass over the edges (u, v, w), as positions in `nodes`, each edge once."""
+
+    def edge_records(self, wanted: Array) -> Records:
+        """The input's attributes of the edges whose sorted `pair_keys` are `wanted`."""
 
     def collect(self, collector: Callable[[int], Kept]) -> Kept:
         """One pass, with a collector for each numbered part of the edges."""

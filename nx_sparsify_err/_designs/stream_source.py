@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._graph.assemble import from_undirected
+from .._graph.edge_attributes import Records
 from .._graph.edge_rows import Block
 from .._graph.nodes import Nodes
 from .._graph.pairs import joined
@@ -93,6 +94,9 @@ class StreamSource:
 
     def blocks(self) -> Iterator[Block]:
         return self.source.blocks()
+
+    def edge_records(self, wanted: Array) -> Records:
+        return self.source.edge_records(wanted)
 
     @cached_property
     def _scheme_and_scorer(self) -> tuple[Scheme, Scorer]:

@@ -122,7 +122,7 @@ def read_files(paths: list[Path], options: ReadOptions, workers: Workers) -> Wei
         kind = detect_format(file, options)
         graph = _read_file(file, kind, options, workers)
         graph.notes = (f"The format is {kind!r}.", *graph.notes)
-    graph.read_with = options.read_with
+    graph.read_with, graph.attributes_left_out = options.read_with, not options.edge_data
     return graph
 
 

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
+from .._runtime.notices import warn
 from .._runtime.threads import Workers
 from . import edge_index, libraries, matrices
 from .edge_tuples import from_tuples
@@ -93,7 +94,13 @@ def _may_hold_edges(G: Iterable[Any]) -> bool:
 
 
 def _from_matrix_graph(G: MatrixGraph, options: ReadOptions) -> WeightedGraph:
-    return contents_of(G).under(*options.read_with)
+    graph = contents_of(G).under(*options.read_with)
+    if options.edge_data and graph.attributes_left_out:
+        warn(
+            "G was made without its edges' attributes, so H gets only original_weight. Pass "
+            "edge_data=True to read_graph or as_graph too."
+        )
+    return graph
 
 
 def _from_networkx(G: nx.Graph, options: ReadOptions) -> WeightedGraph:

@@ -8,6 +8,8 @@ import numpy as np
 
 from .._runtime.arrays import Array
 
+Records = Iterable[tuple[int, Mapping[Any, Any]]]  # an edge's number, and one row's attributes
+
 
 @dataclass(frozen=True, eq=False)
 class AttributeRows:
@@ -30,8 +32,16 @@ class AttributeRows:
             cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
             records = [dict(zip(table.columns, row, strict=True)) for row in cells]
         else:
-            records = self.values.take(rows).to_pylist()
+            names, cells = self.values.column_names, [_taken(x, rows) for x in self.values.columns]
+            records = [dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True)]
         return [{name: x for name, x in record.items() if x is not None} for record in records]
+
+
+def _taken(column: Any, rows: Array) -> list[Any]:
+    try:
+        return column.take(rows).to_pylist()
+    except NotImplementedError:  # for the string views of polars
+        return [column[row].as_py() for row in rows.tolist()]
 
 
 def pair_keys(u: Array, v: Array) -> Array:
@@ -43,15 +53,13 @@ def matching(wanted: Array, u: Array, v: Array) -> tuple[Array, Array]:
     """The rows (u, v) whose pair is among the sorted keys `wanted`, and where in `wanted`."""
     keys = pair_keys(u, v)
     at = np.searchsorted(wanted, keys)
-    rows = np.flatnonzero(np.append(wanted, -1)[at] == keys)
+    rows = np.flatnonzero(wanted.take(at, mode="clip") == keys) if len(wanted) else at[:0]
     return rows, at[rows]
 
 
-def attributes_of(wanted: Array, parts: Iterable[AttributeRows]) -> list[dict[Any, Any]]:
-    """A new dict for each wanted pair. Of a pair's several rows the later wins, as in NetworkX."""
-    found: list[dict[Any, Any]] = [{} for _ in wanted]
+def records_of(wanted: Array, parts: Iterable[AttributeRows]) -> Records:
+    """The attributes in each row whose pair is among the sorted keys `wanted`, and where."""
     for part in parts:
         rows, at = matching(wanted, part.u, part.v)
-        for e, record in zip(at.tolist(), part.records(rows), strict=False):
-            found[e].update(record)
-    return found
+        if len(rows):
+            yield from zip(at.tolist(), part.records(rows), strict=False)

@@ -47,7 +47,7 @@ def from_data(data: Any, options: ReadOptions) -> WeightedGraph:
     found = {name: getattr(data, name, None) for name in names if name != "edge_index"}
     columns = {name: _column(values) for name, values in found.items() if values is not None}
     wanted = _WEIGHT_NAMES if weight == "weight" else [weight]
-    weights = next((columns[name] for name in wanted if name in columns), None)
+    weights = next((columns.pop(name) for name in wanted if name in columns), None)
     if weights is None and len(u):
         nodes = with_weight_doubts(nodes, weight, {name: x[0] for name, x in columns.items()})
     graph = _graph(nodes, u, v, _weights(nodes, u, v, weights), options.symmetrize)

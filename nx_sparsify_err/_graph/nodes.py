@@ -1,7 +1,7 @@
 """Node labels and attributes, which wait here while the work is done on positions."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, cast
@@ -98,7 +98,7 @@ class Nodes:
         return G
 
     def adjacency_dicts(
-        self, u: Array, v: Array, w: Array, edge_data: type = dict
+        self, u: Array, v: Array, w: Array, edge_data: Callable[..., Any] = dict
     ) -> dict[Hashable, dict[Hashable, Any]]:
         labels = list(self.labels)
         rows: list[dict[Hashable, Any]] = [{} for _ in labels]

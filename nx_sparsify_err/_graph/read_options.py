@@ -53,6 +53,7 @@ class ReadOptions:
         one_of("header", self.header, (None, True, False))
         one_of("labels", self.labels, (None, "text", "merged"))
         one_of("bipartite", self.bipartite, (None, True, False))
+        one_of("edge_data", self.edge_data, (False, True))
         whole_number("skip_rows", self.skip_rows, 0)
         whole_number("max_nodes", self.max_nodes)
         delimiter = self.delimiter
@@ -69,6 +70,11 @@ class ReadOptions:
     def for_call(cls, weight: Any, symmetrize: str | None) -> "ReadOptions":
         """From the arguments of `sparsify`, where the default guesses and None is no weight."""
         return cls(False if weight is None else None if weight == "weight" else weight, symmetrize)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        return {name: x for name, x in vars(self).items() if x != getattr(ReadOptions, name)}
 
     @property
     def read_with(self) -> tuple[Any, str | None]:

@@ -19,6 +19,7 @@ class WeightedGraph:
     read_with: tuple[Hashable | None, str | None] = ("weight", None)
     # The input's other edge attributes, if it has any and `edge_data` asked for them.
     attribute_rows: tuple[AttributeRows, ...] = ()
+    attributes_left_out = False  # The input may have had some, and they were not asked for.
 
     def __init__(
         self, nodes: Nodes, u: Array, v: Array, w: Array, notes: tuple[str, ...] = ()
@@ -34,7 +35,7 @@ class WeightedGraph:
             return self._unweighted
         if weight not in ("weight", self.read_with[0]):
             raise ValueError(
-                f"weight={weight!r} names an edge attribute, and this graph has only its weights. "
+                f"weight={weight!r} names an edge attribute, and a matrix has only its entries. "
                 "Leave weight out, or pass None to count every edge as 1."
             )
         return self
@@ -48,6 +49,7 @@ class WeightedGraph:
     def _unweighted(self) -> "WeightedGraph":
         graph = WeightedGraph(self.nodes, self.u, self.v, np.ones(len(self.w)), self.notes)
         graph.read_with, graph.attribute_rows = (None, self.read_with[1]), self.attribute_rows
+        graph.attributes_left_out = self.attributes_left_out
         return graph
 
     @property

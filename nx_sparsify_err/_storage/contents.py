@@ -60,6 +60,8 @@ def contents(H: SparsifiedGraph, storable: Storable, keep_scores: bool) -> dict[
             "own_scores": scheme if own else None,
             "weight": provenance.weight,
             "symmetrize": provenance.symmetrize,
+            "read_options": provenance.read_options,
+            "edge_data": provenance.edge_data,
         },
         "errors": {
             name: result_contents(result) | _asked(provenance.requests.get(name), storable)
@@ -138,7 +140,15 @@ def from_contents(
         for name, s in content["errors"].items()
     }
     how = content["recipe"]
-    provenance = Provenance(how["scheme"], _scheme(how), how["weight"], how["symmetrize"], requests)
+    provenance = Provenance(
+        how["scheme"],
+        _scheme(how),
+        how["weight"],
+        how["symmetrize"],
+        requests,
+        how.get("read_options", ()),
+        how.get("edge_data", False),
+    )
     return restore(sample, nodes, provenance, errors, content["edge_attributes"])
 
 

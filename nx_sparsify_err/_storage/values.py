@@ -14,6 +14,7 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from .._runtime.limits import NESTING
+from .._runtime.optional import optional
 
 _COLLECTIONS: dict[str, type] = {"tuple": tuple, "set": set, "frozenset": frozenset}
 _TIMES: dict[str, Any] = {
@@ -76,6 +77,11 @@ def _encode_single(value: Any) -> dict[str, Any]:
         return {kind.__name__: _base64(value.encode("utf-8", "surrogatepass"))}
     if kind in _TIMES.values():
         return _encode_time(value)
+    if kind.__module__.startswith("pandas") and kind.__name__ == "Timestamp":
+        time = _encode_time(value.to_pydatetime(warn=False))
+        return {"Timestamp": [*time.popitem(), value.nanosecond, value.unit]}
+    if kind.__module__.startswith("pandas") and kind.__name__ == "Timedelta":
+        return {"Timedelta": _encode_single(value.to_timedelta64())["numpy"]}
     if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in _ARRAY_KINDS:
         shape = list(value.shape) if kind is np.ndarray else None
         data = np.array(value)
@@ -145,6 +151,13 @@ def _decode_single(kind: str, content: Any) -> Any:
             with suppress(ZoneInfoNotFoundError):  # The offset from UTC then stands in.
                 return time.replace(tzinfo=ZoneInfo(zone)) if zone else time
             return time
+        case "Timestamp":
+            pandas = optional("pandas", "A saved Timestamp")
+            time = pandas.Timestamp(_decode_single(*content[:2])).as_unit(content[3])
+            return time + pandas.Timedelta(content[2]) if content[2] else time
+        case "Timedelta":
+            pandas = optional("pandas", "A saved Timedelta")
+            return pandas.Timedelta(_decode_single("numpy", content))
         case "numpy" if np.dtype(content[0]).kind in _ARRAY_KINDS:
             values = np.frombuffer(base64.b64decode(content[2]), content[0])
             return values[0] if content[1] is None else values.reshape(content[1]).copy()

@@ -1,5 +1,6 @@
 """A Dask DataFrame of edges, visited where its partitions lie."""
 
+import operator
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,12 +16,14 @@ from dask.dataframe.utils import make_meta
 
 from .._graph.column_evidence import SAMPLE_ROWS
 from .._graph.columns import Columns
+from .._graph.edge_attributes import AttributeRows, Records, records_of
 from .._graph.edge_rows import Block, edge_rows
 from .._graph.labeler import Labeler
 from .._graph.nodes import Nodes
 from .._graph.pairs import edges_only, merged_block
 from .._graph.read_options import ReadOptions
 from .._graph.tables import frame_columns, frame_rows, without_ends_in_index
+from .._runtime.arrays import Array
 from .._runtime.executors import is_dask_client
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Workers
@@ -146,6 +149,10 @@ class DaskPasses(Passes):
             raise changed_between_passes("The DataFrame")
         return summary
 
+    def edge_records(self, wanted: Array) -> Records:
+        shared = self.nodes, self._columns, wanted
+        return self._reduce(self._frame, _records, shared, operator.add, "attributes")
+
     def blocks(self) -> Iterator[Block]:
         frame, reader, expected, _ = self._checked
         seen = RowTotals()
@@ -192,6 +199,15 @@ def _watch(shared: _Box, frame: Any, number: int) -> RepeatWatch:
     watch = RepeatWatch(halvings=halvings)
     watch.add(reader.nodes.keys, *reader.rows(frame, number))
     return watch
+
+
+def _records(shared: _Box, frame: Any, number: int) -> Records:
+    nodes, columns, wanted = shared.value
+    rows = frame_rows(frame, columns, f"Partition {number}")
+    if rows.attributes is None:
+        return []
+    u, v, _ = Labeler(nodes).block(rows)
+    return list(records_of(wanted, [AttributeRows(u, v, rows.attributes)]))
 
 
 def _totals(reader: _Box, frame: Any, number: int) -> RowTotals:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeVar
 
+from .._graph.edge_attributes import Records
 from .._graph.edge_rows import Block
 from .._graph.nodes import Nodes
 from .._runtime.arrays import Array
@@ -19,6 +20,7 @@ class Passes(ABC):
     notes: tuple[str, ...] = ()
     read_with: tuple[Hashable | None, str | None] = ("weight", None)
     workers: Workers
+    sequential = False  # There is one part, and `first_pass` can save a pass.
 
     @property
     @abstractmethod
@@ -43,7 +45,9 @@ class Passes(ABC):
     ) -> Value:
         """A pass that visits each part where it lies, and merges the summaries in a fixed order."""
 
-    sequential = False  # There is one part, and `first_pass` can save a pass.
+    def edge_records(self, wanted: Array) -> Records:
+        """A pass for the attributes of the edges whose sorted `pair_keys` are `wanted`."""
+        return ()
 
     def first_pass(self, visit: Visit[Any]) -> tuple[Any, Array, bool] | None:
         """Visit a sequential source in the pass that finds its nodes.

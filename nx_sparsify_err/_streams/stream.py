@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 
 from .._files.parts import expand, open_parts
+from .._graph.edge_attributes import AttributeRows, Records, records_of
 from .._graph.edge_rows import Block, EdgeRows, RowSource, StartOverError, edge_rows, until_read
 from .._graph.labeler import Labeler
 from .._graph.nodes import Nodes
@@ -75,13 +76,9 @@ class EdgeStream:
 
     def _opened(self, call: ReadOptions) -> tuple[RowSource, ReadOptions]:
         """Its rows under the options of a call, which override its own where they are given."""
-        unset = vars(ReadOptions())
-        given = {name: value for name, value in vars(call).items() if value != unset[name]}
-        options = replace(self._options, **given)
+        options = replace(self._options, **call.given)
         if not callable(self._source):
             return open_parts(self._source, options), options
-        if for_files := given.keys() - {*_CHUNK_OPTIONS, "edge_data"}:
-            raise TypeError(f"A function's chunks have no use for the option {min(for_files)!r}.")
         if options.weight not in (None, False):
             raise ValueError(f"Chunks (u, v, w) have no weight called {options.weight!r}.")
         return _Chunks(self._source, options), options
@@ -89,6 +86,11 @@ class EdgeStream:
     def __repr__(self) -> str:
         what = "a function" if callable(self._source) else f"{len(self._source):,} file(s)"
         return f"<EdgeStream from {what}>"
+
+
+def stream_options(stream: EdgeStream) -> Iterable[str]:
+    """The fields of `ReadOptions` that it obeys."""
+    return (*_CHUNK_OPTIONS, "edge_data") if callable(stream._source) else vars(stream._options)
 
 
 def read_stream_whole(stream: EdgeStream, call: ReadOptions, workers: Workers) -> WeightedGraph:
@@ -228,6 +230,20 @@ class StreamPasses(Passes):
                 forward = keys[u] < keys[v]
                 u, v, w = u[forward], v[forward], w[forward]
             yield u, v, w
+
+    def edge_records(self, wanted: Array) -> Records:
+        return () if isinstance(self._source, _Chunks) else records_of(wanted, self._attributes())
+
+    def _attributes(self) -> Iterator[AttributeRows]:
+        labeler, total = Labeler(self.nodes), self._totals.n_rows
+        with progress_bar(self.workers.progress, "attributes", total, "row") as advance:
+            try:
+                for rows in self._source.rows(self.workers):
+                    if rows.attributes is not None:
+                        yield AttributeRows(*labeler.block(rows)[:2], rows.attributes)
+                    advance(len(rows.source))
+            except (nx.NodeNotFound, StartOverError) as error:
+                raise changed_between_passes("The stream") from error
 
     def fold(
         self, visit: Visit[Value], merge: Callable[[Value, Value], Value], title: str

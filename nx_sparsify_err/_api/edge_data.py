@@ -1,0 +1,45 @@
+"""What H's edges carry besides their weights."""
+
+from typing import Any
+
+from .._designs.lookup import look_up
+from .._designs.sample import Sample
+from .._designs.source import Source
+from .._graph.edge_attributes import matching, pair_keys
+from .._sparsified import (
+    EdgeAttributes,
+    Provenance,
+    SparsifiedGraph,
+    edge_attributes_of,
+    provenance_of,
+)
+
+
+def from_source(sample: Sample, source: Source, provenance: Provenance) -> EdgeAttributes:
+    """Each kept edge's attributes in G and its weight there, if `edge_data` asked for them."""
+    if not provenance.edge_data:
+        return {}
+    original = sample.known_weight
+    if not original.all():
+        original = look_up(sample, source).weight
+    found: list[dict[Any, Any]] = [{} for _ in original]
+    for e, record in source.edge_records(pair_keys(sample.u, sample.v)):
+        found[e].update(record)  # Of a pair's several rows the later wins, as in NetworkX.
+    for attributes, weight in zip(found, original.tolist(), strict=True):
+        for name in provenance.weight_names:
+            attributes.pop(name, None)
+        attributes["original_weight"] = weight
+    return dict(enumerate(found))
+
+
+def carried_over(H: SparsifiedGraph, sample: Sample, fresh: EdgeAttributes) -> EdgeAttributes:
+    """`fresh`, and on the edges that `sample` shares with H what they have in H."""
+    theirs = edge_attributes_of(H)
+    if not (theirs or fresh):
+        return {}
+    old, new = matching(pair_keys(sample.u, sample.v), H.sample.u, H.sample.v)
+    # If H has had G's attributes, one that an edge lacks was deleted, and stays so.
+    unseen = {} if provenance_of(H).edge_data else fresh
+    pairs = zip(old.tolist(), new.tolist(), strict=True)
+    both = fresh | {b: unseen.get(b, {}) | theirs.get(a, {}) for a, b in pairs}
+    return {e: attributes for e, attributes in both.items() if attributes}
