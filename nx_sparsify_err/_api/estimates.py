@@ -9,7 +9,7 @@ from .._bootstrap.evidence import Bootstrap, Comparison
 from .._bootstrap.results import Result, warn_if_unreliable
 from .._designs.catalogue import design_of
 from .._designs.design import Design
-from .._designs.options import EstimateOptions
+from .._designs.options import EstimateOptions, checked_resamples
 from .._designs.sample import Sample
 from .._designs.source import Source
 from .._graph.nodes import Nodes
@@ -41,7 +41,7 @@ def repeatable(H: SparsifiedGraph, method: str | None) -> list[Wanted]:
             )
         else:
             confidence = result.confidence if result.confidence < 1 else DEFAULT_CONFIDENCE
-            how = method or result.method, asked.n_resamples, asked.n_inner
+            how = method or result.method, *checked_resamples(asked.n_resamples, asked.n_inner)
             wanted.append(Wanted(asked.measure, confidence, *how))
     return wanted
 

@@ -1,6 +1,8 @@
 """`save` and `load`."""
 
 import json
+import os
+import tokenize
 import zipfile
 import zlib
 from pathlib import Path
@@ -8,13 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from .._designs.sample import Sample
 from .._files.detect import SAVED_MANIFEST
-from .._graph.nodes import Nodes
+from .._graph.nodes import MAX_NODES
 from .._runtime.arrays import Array
 from .._runtime.atomic import replacing
+from .._runtime.limits import (
+    EXPANSION,
+    FREELY_EXPANDED_BYTES,
+    UNLISTED_NODES,
+    LimitError,
+    check_expansion,
+    check_nesting,
+    check_unlisted_nodes,
+)
 from .._sparsified import SparsifiedGraph, nodes_of, require_sample
 from .contents import VERSION, contents, from_contents
+from .soundness import check_parts, check_whole, declared_entries
 from .values import UnstorableError, decode, encode
 
 FORMAT = "nx-sparsify-err"
@@ -40,11 +51,9 @@ def save(H: SparsifiedGraph, path: Any) -> None:
         arrays[name] = array
         return name
 
+    parts = contents(H, _can_store, keep_scores=False)
     try:
-        content = {
-            name: encode({name: part}, keep_array)["dict"][0][1]
-            for name, part in contents(H, _can_store, keep_scores=False).items()
-        }
+        content = {name: encode({name: x}, keep_array)["dict"][0][1] for name, x in parts.items()}
     except UnstorableError as error:
         raise TypeError(_unstorable(H, *error.args)) from None
     except RecursionError:
@@ -58,6 +67,19 @@ def save(H: SparsifiedGraph, path: Any) -> None:
         for name, array in arrays.items():
             with archive.open(name, "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
+        _pad(archive, declared_entries(parts))
+
+
+def _pad(archive: zipfile.ZipFile, declared: int) -> None:
+    """`load` refuses a file that is tiny for what it holds, as one of many lone nodes would be."""
+    if declared > MAX_NODES:
+        raise TypeError(f"Cannot save a measure that holds a range of {declared:,} numbers.")
+    expanded, packed = _expanded_bytes(archive), sum(x.compress_size for x in archive.infolist())
+    size = max(declared - UNLISTED_NODES.default - expanded, 0)
+    if expanded + size > FREELY_EXPANDED_BYTES:
+        size = max(size, expanded // (EXPANSION.default - 1) + 1 - packed)
+    if size:
+        archive.writestr("padding", bytes(size), zipfile.ZIP_STORED)
 
 
 def _unstorable(H: SparsifiedGraph, what: str, where: tuple[Any, ...]) -> str:
@@ -93,18 +115,18 @@ def load(path: Any) -> SparsifiedGraph:
     Raises
     ------
     ValueError
-        If the file is damaged, of another kind, or from a newer release.
+        If the file is damaged, of another kind, from a newer release, or past one of the limits
+        in docs/limits.md.
     """
     with Path(path).expanduser().open("rb") as file:
         try:
-            with zipfile.ZipFile(file) as archive:
-                if (damaged := archive.testzip()) is not None:
-                    raise ValueError(f"{damaged} fails its checksum")
-                manifest = json.loads(archive.read(SAVED_MANIFEST))
-                if manifest.pop("format") != FORMAT:
-                    raise ValueError("it names another format")
+            with zipfile.ZipFile(file) as archive, np.errstate(all="ignore"):
+                check_expansion(path, os.fstat(file.fileno()).st_size, _expanded_bytes(archive))
+                manifest = _manifest(archive, path)
                 if (version := manifest.pop("version")) <= VERSION:
-                    return _read(manifest, archive)
+                    return _read(manifest, archive, path)
+        except LimitError:
+            raise
         except _DAMAGE as error:
             raise ValueError(
                 f"{path} is damaged, or was not written by save ({type(error).__name__}: {error})."
@@ -118,44 +140,53 @@ def load(path: Any) -> SparsifiedGraph:
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
+    tokenize.TokenError,  # from the header of an array, as is a SyntaxError
+    SyntaxError,
     OSError,
     EOFError,
     ValueError,
     LookupError,
     TypeError,
     AttributeError,
+    AssertionError,  # A result lacks a field that its design gives it.
     RuntimeError,
-    OverflowError,
+    ArithmeticError,
     MemoryError,
 )
 
 
-def _read(manifest: dict[str, Any], archive: zipfile.ZipFile) -> SparsifiedGraph:
+def _expanded_bytes(archive: zipfile.ZipFile) -> int:
+    return sum(member.file_size for member in archive.infolist())
+
+
+def _manifest(archive: zipfile.ZipFile, path: Any) -> dict[str, Any]:
+    # Only these methods are read in bounded pieces, whatever size a member declares.
+    methods = {member.compress_type for member in archive.infolist()}
+    if not methods <= {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise ValueError("it is compressed by another method than Deflate")
+    if (damaged := archive.testzip()) is not None:
+        raise ValueError(f"{damaged} fails its checksum")
+    with archive.open(SAVED_MANIFEST) as member:
+        text = member.read(archive.getinfo(SAVED_MANIFEST).file_size)
+    try:
+        manifest: dict[str, Any] = json.loads(text)
+    except RecursionError:
+        check_nesting(path, text.decode(), escapes=True)
+        raise
+    if manifest.pop("format") != FORMAT:
+        raise ValueError("it names another format")
+    return manifest
+
+
+def _read(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Any) -> SparsifiedGraph:
+    unread = {member.filename: member for member in archive.infolist()}
+
     def read_array(name: str) -> Array:
-        with archive.open(name) as member:
+        with archive.open(unread.pop(name)) as member:  # once, so that the expansion is known
             return np.lib.format.read_array(member, allow_pickle=False)
 
     content = {name: decode(part, read_array) for name, part in manifest.items()}
-    return from_contents(content, _check)
-
-
-def _check(sample: Sample, nodes: Nodes) -> None:
-    """The compiled loops trust their indices, so nothing that breaks these rules may reach them."""
-    n, u, v, totals = sample.n, sample.u, sample.v, sample.totals
-    sound = (
-        type(n) is type(sample.N) is int
-        and n == len(nodes)
-        and u.shape == v.shape == sample.count.shape == sample.unit.shape == (len(u),)
-        and ((u >= 0) & (u < v) & (v < n)).all()
-        and (np.diff(u.astype(np.int64) * n + v) > 0).all()
-        and ((sample.count > 0) & (sample.count <= sample.N)).all()
-        and ((sample.unit > 0) & np.isfinite(sample.unit)).all()
-        and (not len(u) or sample.count.sum(dtype=np.float64) == sample.N)
-    )
-    if sound and totals is not None:
-        arrays = [value for value in vars(totals).values() if not isinstance(value, int | float)]
-        sound = len(arrays) == 5 and all(array.shape == (n,) for array in arrays)
-        sound = sound and ((totals.component >= 0) & (totals.component < n)).all()
-        sound = sound and totals.n_edges >= len(u) and (len(u) > 0) == (totals.n_edges > 0)
-    if not (sound and sample.is_sound()):
-        raise ValueError("its sample is inconsistent")
+    check_unlisted_nodes(path, declared_entries(content), _expanded_bytes(archive))
+    H = from_contents(content, check_parts)
+    check_whole(H)
+    return H
