@@ -20,7 +20,7 @@ from .._runtime.threads import blas_threads
 from .._schemes.resistances import exact_is_affordable
 
 _METHODS = ("tracemin", "tracemin_pcg", "tracemin_lu", "lanczos", "lobpcg")
-_DENSE_PAIR_NODES = 300
+_DENSE_PAIR_NODES = 300  # Up to here a dense inverse takes milliseconds.
 
 
 def _edge_rows(G: MatrixGraph, weight: Hashable | None) -> tuple[Array, Array, Array]:

@@ -18,9 +18,9 @@ _NEGATIVE_HINT = (
     " For correlations or signed ties, take absolute values, set the negative ones to 0, or shift "
     "them, as in (1 + r) / 2."
 )
-ROUNDING = (
-    1e-10  # Two directions that differ by less were equal before some arithmetic or printing.
-)
+# Two directions that differ by less were equal before some arithmetic or printing.
+ROUNDING = 1e-10
+_NEGLIGIBLE_SHARE = 1e-5  # of a row's largest entry; times ROUNDING it is a few of its last bits
 
 
 def check_symmetrize(symmetrize: Any) -> None:
@@ -142,7 +142,9 @@ def _refuse_asymmetry(
     u, v = difference.row, difference.col
     # Rounding in a product such as X @ X.T is relative to the row, not to the entry.
     row_size = np.maximum(forward.max(axis=1).toarray(), forward.max(axis=0).toarray()).ravel()
-    allowed = rounding * np.maximum(forward[u, v], 1e-5 * np.minimum(row_size[u], row_size[v]))
+    allowed = rounding * np.maximum(
+        forward[u, v], _NEGLIGIBLE_SHARE * np.minimum(row_size[u], row_size[v])
+    )
     if (unequal := difference.data > allowed).any():
         a, b = u[unequal][0], v[unequal][0]
         raise ValueError(

@@ -59,6 +59,11 @@ def converter_for(G: Any) -> Converter:
         return Converter(edge_index.from_data)
     if isinstance(G, Iterable) and _may_hold_edges(G):
         return Converter(from_tuples, (*COMMON_OPTIONS, "bipartite", "labels"))
+    if comes_from(G, "torch_geometric"):
+        raise TypeError(
+            f"G is a {type_name(G)} with no edge_index of its own. Pass G.to_homogeneous() for "
+            "several kinds of node, or an adjacency tensor itself."
+        )
     raise TypeError(
         "G must be a graph of NetworkX, igraph, NetworKit or PyTorch Geometric, an adjacency "
         "matrix, a DataFrame or list of edges, a path, a KernelGraph or an EdgeStream, not "

@@ -24,6 +24,7 @@ _PARTS = 64  # Enough to keep the cores busy; fixed, so that the draws do not de
 _MIN_PART_PAIRS = 2**21  # Some 10 ms of work, which pays for a part's own totals.
 _NEIGHBOUR = 7  # Zelnik-Manor and Perona's choice, which served all their data.
 _UNDERFLOW = -700.0  # exp(-708) is the smallest normal float.
+# Within ln(2) / 2 of 0, the first term left out is 2e-16.
 _TAYLOR = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
 _ROUNDER = 1.5 * 2**52  # Adding it leaves the nearest integer in a float's last bits.
 
