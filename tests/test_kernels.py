@@ -6,6 +6,8 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from oracles import dense_laplacian, fit, inner, laplacian_of, normalized, spectral_error
 
 import nx_sparsify_err as se
@@ -14,7 +16,7 @@ from nx_sparsify_err._designs.draws import frobenius
 from nx_sparsify_err._designs.draws.resampling import Resampler
 from nx_sparsify_err._designs.sample import Sample
 from nx_sparsify_err._graph.nodes import Nodes
-from nx_sparsify_err._linalg import eigen, lanczos, lane_cg, solver
+from nx_sparsify_err._linalg import edges, eigen, inverse, lanczos, lane_cg, solver
 from nx_sparsify_err._linalg.crossings import Crossings
 from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array
@@ -93,13 +95,45 @@ def test_regression_distance(batch, tau, steps, rng, monkeypatch):
     assert values == pytest.approx(expected, rel=ACCURACY, abs=1e-12)
 
 
-@pytest.mark.parametrize("dense_nodes", [0, 1000])
-def test_spectral_distance(batch, dense_nodes, monkeypatch):
-    monkeypatch.setattr(spectral, "_DENSE_NODES", dense_nodes)
+@pytest.mark.parametrize(("dense_nodes", "jacobi_steps"), [(1000, 0), (0, 200), (0, 0)])
+def test_spectral_distance(batch, dense_nodes, jacobi_steps, monkeypatch):
+    monkeypatch.setattr(inverse, "_DENSE_NODES", dense_nodes)
+    monkeypatch.setattr(inverse, "_JACOBI_STEPS", jacobi_steps)
     urn, counts, L, resamples = batch
-    values = spectral._errors(spectral._inverse(*urn.edges, 1e-4), 0, urn, None, counts, 4)[0]
+    values = spectral._errors(inverse.quick_inverse(*urn.edges, 0), urn, None, counts, 4)[0]
     expected = [spectral_error(each, L) for each in resamples[:4]]
     assert values == pytest.approx(expected, rel=ACCURACY, abs=1e-12)
+
+
+@pytest.mark.parametrize("bridge", [1, 1e-5, 1e-11, 1e-14])
+def test_the_quick_inverse_sees_a_light_cut(bridge, monkeypatch):
+    monkeypatch.setattr(inverse, "_DENSE_NODES", 0)
+    G = nx.barbell_graph(60, 0)
+    G.edges[59, 60]["weight"] = bridge
+    quick = inverse.quick_inverse(*inner(G).edges, 0)
+    x, through = quick.solve(quick.currents), quick.currents[:60].sum(axis=0, dtype=float)
+    assert (x[59] - x[60]) * bridge == pytest.approx(through, abs=0.1 * np.abs(through).max())
+
+
+@pytest.mark.parametrize("measure", ["spectral", "operator"])
+def test_an_exact_error_that_stops_early_is_rounded_up(measure, monkeypatch):
+    monkeypatch.setattr(inverse, "_DENSE_NODES", 0)
+    G = spread(nx.powerlaw_cluster_graph(300, 20, 0.3, seed=0), 2)
+    H = se.sparsify(G, edges=2000, errors=measure, method="exact", seed=0)
+    truth = se.true_error(H, G, measure)
+    assert truth <= H.errors[measure].bound <= 1.01 * truth
+
+
+@given(st.lists(st.tuples(st.integers(0, 30), st.integers(0, 30)), min_size=1, max_size=60))
+def test_components_and_spanning_forests_match_networkx(pairs):
+    G, (u, v) = nx.empty_graph(31), np.array(pairs).T
+    G.add_edges_from(pairs)
+    parts = sorted(map(sorted, nx.connected_components(G)))
+    component = edges.components(31, u, v)
+    assert [np.flatnonzero(component == c).tolist() for c in range(len(parts))] == parts
+    chosen = solver.heavy_forest_edges(31, u, v, np.ones(len(u)))
+    assert chosen.sum() == 31 - len(parts)
+    assert (edges.components(31, u[chosen], v[chosen]) == component).all()
 
 
 @pytest.mark.parametrize("scaled", [False, True])

@@ -18,6 +18,7 @@ from oracles import weights_of
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import nx_sparsify_err as se
+from nx_sparsify_err._linalg import edges
 from nx_sparsify_err._runtime import jit, progress
 
 G = nx.gnp_random_graph(300, 0.2, seed=0)
@@ -139,6 +140,18 @@ def test_imports_are_silent_and_light(code):
         [sys.executable, "-W", "error", "-c", code], capture_output=True, text=True
     )
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_a_terminal_hears_once_that_our_loops_compile(terminal, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setattr(jit._notice, "given", False)
+    numba.njit(lambda x: x)(1)
+    assert capsys.readouterr().err == ""
+    ours = numba.njit(edges._add_degrees.py_func)
+    for dtype in (np.int32, np.int64):
+        ours(np.zeros(1, dtype), np.zeros(1, dtype), np.ones(1), np.ones(1))
+    assert capsys.readouterr().err.count("Compiling") == terminal
 
 
 def test_compilation_works_without_a_writable_cache(monkeypatch):

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,13 +12,17 @@ from .._designs.design import Design, Spread
 from .._designs.options import COSTLY_RESAMPLES, EstimateOptions
 from .._designs.source import Source
 from .._graph.nodes import Nodes
+from .._graph.weighted_graph import WeightedGraph
 from .._runtime.arrays import Array
 from .distances import UserDistance, distance_spread
 from .forms import built
 from .results import ErrorBound, Intervals, Result
 from .statistics import StatisticIntervals, UserStatistic, statistic_spread
 
+Prepared = TypeVar("Prepared")
 Kind = TypeVar("Kind", bound=Result)
+
+_prepared: WeakKeyDictionary[Source, dict[Any, Any]] = WeakKeyDictionary()
 
 
 class Evidence(ABC):
@@ -120,6 +125,13 @@ class Comparison(Evidence):
     ) -> None:
         super().__init__(design, nodes, options)
         self.source, self.precise = source, precise
+
+    def once(self, prepare: Callable[[WeightedGraph], Prepared]) -> Prepared:
+        """`prepare(G)`, kept for the other samples that one call compares with G."""
+        kept = _prepared.setdefault(self.source, {})
+        if prepare not in kept:
+            kept[prepare] = prepare(self.source.graph)
+        return kept[prepare]
 
     def bound(
         self,

@@ -7,9 +7,10 @@ from functools import cached_property, partial
 from typing import Any, Protocol, Self
 
 import numpy as np
+import numpy.typing as npt
 
 from .._linalg.lanes import LANES, lane_array, like, load, store
-from .._linalg.products import centred, row_starts
+from .._linalg.products import LaneLaplacians, centred, row_starts
 from .._runtime.arrays import Array, read_only
 from .._runtime.executors import run_job
 from .._runtime.jit import compiled
@@ -70,11 +71,16 @@ class Replicator(ABC):
     def starts(self) -> Array:
         return row_starts(self.n, self.u)
 
+    def differences(self, counts: Array, dtype: npt.DTypeLike) -> LaneLaplacians:
+        """Each replicate's Laplacian less this one."""
+        return LaneLaplacians(self.starts, self.v, self.unit, counts, self.count, dtype)
+
     def shifts(self, counts: Array) -> Array:
         """A lane array of how far each replicate's weights are from these."""
         narrow = self.unit.min(initial=1) > 1 / _FLOAT32_SPREAD
         shifts = lane_array(len(self.u), np.float32 if narrow else np.float64)
-        _fill_shifts(self.unit, *centred(counts, self.count), shifts)
+        counts, center = centred(counts, self.count)
+        _fill_shifts(self.unit, counts, read_only(center), shifts)
         return shifts
 
     def linked(self) -> tuple[Self, Array]:

@@ -30,8 +30,8 @@ class RunningTotals:
         self._grow(max(u.max(), v.max()) + 1)
         if (scale := binary_scale(w)) > self.scale:
             self.totals, self.scale = self._in_units_of(scale), scale
-        _add(self.totals, self.forest, u, v, w, score, 1 / self.scale)
-        _add_to_octaves(self.octaves, score, score.view(np.uint64))
+        _add(self.totals, self.octaves, *map(read_only, (u, v, w, score)), 1 / self.scale)
+        join(self.forest, u, v)
         self.n_edges += len(u)
         self.score += float(score.sum())
         self.min_score = min(self.min_score, float(score.min()))
@@ -56,7 +56,7 @@ class RunningTotals:
         both.totals = ours + theirs
         both.totals[:, _MAX_RATIO] = np.maximum(ours[:, _MAX_RATIO], theirs[:, _MAX_RATIO])
         both.forest = self.forest.copy()
-        _join_all(both.forest, np.arange(len(other.forest)), other.forest)
+        join(both.forest, np.arange(len(other.forest)), other.forest)
         both.n_edges, both.score = self.n_edges + other.n_edges, self.score + other.score
         both.min_score = min(self.min_score, other.min_score)
         both.octaves = self.octaves + other.octaves
@@ -69,7 +69,7 @@ class RunningTotals:
         totals, forest = self.totals[:n], self.forest[:n]
         self.totals, self.forest = np.empty((n, 4)), np.arange(n, dtype=np.int32)
         self.totals[position] = totals * ((0.5, 0.5, 0.5, 1) if twice else 1)
-        _join_all(self.forest, position, position[forest])
+        join(self.forest, position, position[forest])
         if twice:
             self.n_edges, self.score = self.n_edges // 2, self.score / 2
             self.octaves = self.octaves / 2
@@ -101,30 +101,16 @@ class RunningTotals:
 
 
 @compiled
-def _add_to_octaves(octaves: Array, score: Array, bits: Array) -> None:
-    for e in range(len(score)):
-        octaves[bits[e] >> np.uint64(52), 0] += 1
-        octaves[bits[e] >> np.uint64(52), 1] += score[e]
-
-
-@compiled
-def _join_all(forest: Array, a: Array, b: Array) -> None:
-    for i in range(len(a)):
-        join(forest, a[i], b[i])
-
-
-@compiled
 def _add(
-    totals: Array, forest: Array, u: Array, v: Array, w: Array, score: Array, shrink: float
+    totals: Array, octaves: Array, u: Array, v: Array, w: Array, score: Array, shrink: float
 ) -> None:
     for e in range(len(u)):
-        a, b = np.uint32(u[e]), np.uint32(v[e])
         share, weight = score[e], w[e] * shrink
-        ratio = weight / share
-        for node in (a, b):
+        ratio, octave = weight / share, np.float64(share).view(np.uint64) >> np.uint64(52)
+        octaves[octave, 0] += 1
+        octaves[octave, 1] += share
+        for node in (np.uint32(u[e]), np.uint32(v[e])):
             totals[node, _WEIGHT] += weight
             totals[node, _SCORE] += share
             totals[node, _SECOND_MOMENT] += weight * ratio
             totals[node, _MAX_RATIO] = max(totals[node, _MAX_RATIO], ratio)
-        if forest[a] != forest[b]:
-            join(forest, u[e], v[e])

@@ -23,7 +23,7 @@ def grounded_inverse(n: int, u: Array, v: Array, w: Array, workers: Workers) -> 
     """
     degree = degrees(n, u, v, w)
     matrix = np.zeros((n, n))
-    _fill_lower(matrix, u, v, -w)
+    matrix[v, u] = -w
     degree[degree.argmax()] *= 2  # ties the heaviest node to the ground
     np.fill_diagonal(matrix, degree)
     tiles = [slice(first, min(first + _TILE, n)) for first in range(0, n, _TILE)]
@@ -58,12 +58,6 @@ def _eliminate(matrix: Array, pivot: slice, column: Array, inverse: Array, rows:
         matrix[pivot, rows] = solved.T
 
 
-@compiled
-def _fill_lower(matrix: Array, u: Array, v: Array, values: Array) -> None:
-    for e in range(len(u)):
-        matrix[v[e], u[e]] = values[e]
-
-
 def resistances(
     n: int, u: Array, v: Array, w: Array, pairs: tuple[Array, Array], workers: Workers
 ) -> Array:
@@ -74,19 +68,11 @@ def resistances(
         diagonal = inverse.diagonal().copy()
         # Each degree is rounded, which leaks current in proportion to that node's potential.
         if diagonal.min() > 0 and np.einsum("i,i", diagonal, degrees(n, u, v, w)) < 1e10:
-            return _read_off(inverse, diagonal, a, b)
+            return diagonal[a] + diagonal[b] - 2 * inverse[b, a]
         del inverse
     except np.linalg.LinAlgError:
         pass
     return _resistances_without_subtraction(n, u, v, w, workers)[b, a]
-
-
-@compiled
-def _read_off(inverse: Array, diagonal: Array, a: Array, b: Array) -> Array:
-    values = np.empty(len(a))
-    for e in range(len(a)):
-        values[e] = diagonal[a[e]] + diagonal[b[e]] - 2 * inverse[b[e], a[e]]
-    return values
 
 
 def _resistances_without_subtraction(
@@ -99,7 +85,7 @@ def _resistances_without_subtraction(
     the later nodes. This is several times slower than `grounded_inverse`.
     """
     matrix = np.zeros((n, n))
-    _fill_lower(matrix, u, v, w)
+    matrix[v, u] = w
     pivots = np.ones(n)
     with blas_threads(1), progress_bar(workers.progress, "resistances", 2 * n) as advance:
         for k in range(n - 1, 0, -1):

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from .._runtime.arrays import Array
+from .._runtime.arrays import Array, read_only
 from .._runtime.jit import compiled
 
 
@@ -19,54 +19,52 @@ def laplacian(n: int, u: Array, v: Array, w: Array) -> sp.csr_array:
     return sp.csr_array(diagonal - adjacency(n, u, v, w))
 
 
-@compiled
 def degrees(n: int, u: Array, v: Array, w: Array) -> Array:
-    """The sum of `w` over the edges at each node."""
+    """The sum of `w` over the edges at each node, for edges in any order and weights used once."""
     total = np.zeros(n)
-    for e in range(len(u)):
-        total[u[e]] += w[e]
-        total[v[e]] += w[e]
+    _add_degrees(read_only(u, np.int32), read_only(v, np.int32), read_only(w, np.float64), total)
     return total
 
 
 @compiled
-def _root(forest: Array, node: int) -> int:
-    while forest[node] != node:
-        forest[node] = forest[forest[node]]
-        node = forest[node]
-    return node
+def _add_degrees(u: Array, v: Array, w: Array, total: Array) -> None:
+    for e in range(len(u)):
+        total[u[e]] += w[e]
+        total[v[e]] += w[e]
+
+
+def join(forest: Array, u: Array, v: Array) -> Array:
+    """Unite the pairs in a union-find forest whose roots are least members; which were apart?"""
+    apart = np.zeros(len(u), bool)
+    _join(forest, read_only(u, np.int32), read_only(v, np.int32), apart)
+    return apart
 
 
 @compiled
-def join(forest: Array, a: int, b: int) -> bool:
-    """Unite two nodes in a union-find forest whose roots are least members; were they apart?"""
-    if forest[a] == forest[b]:
-        return False
-    a, b = _root(forest, a), _root(forest, b)
-    forest[max(a, b)] = min(a, b)
-    return a != b
+def _join(forest: Array, u: Array, v: Array, apart: Array) -> None:
+    """Rem's algorithm: climb from the end with the larger parent, and splice it to the other."""
+    for e in range(len(u)):
+        a, b = u[e], v[e]
+        while forest[a] != forest[b]:
+            if forest[a] < forest[b]:
+                a, b = b, a
+            parent, forest[a] = forest[a], forest[b]
+            if parent == a:
+                apart[e] = True
+            a = parent
 
 
-@compiled
 def forest_components(forest: Array) -> Array:
     """Component numbers from 0, in order of first node."""
-    component = np.empty(len(forest), np.int32)
-    found = 0
-    for node in range(len(forest)):
-        if forest[node] == node:
-            component[node] = found
-            found += 1
-        else:
-            component[node] = component[forest[node]]
-    return component
+    while not np.array_equal(forest, above := forest[forest]):
+        forest = above
+    return (np.cumsum(forest == np.arange(len(forest)), dtype=np.int32) - np.int32(1))[forest]
 
 
-@compiled
 def components(n: int, u: Array, v: Array) -> Array:
     """Each node's component number. Unlike SciPy's, this builds no matrix."""
-    forest = np.arange(n).astype(np.int32)
-    for e in range(len(u)):
-        join(forest, u[e], v[e])
+    forest = np.arange(n, dtype=np.int32)
+    join(forest, u, v)
     return forest_components(forest)
 
 

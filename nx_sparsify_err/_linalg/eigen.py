@@ -8,9 +8,8 @@ import scipy.linalg
 
 from .._runtime.arrays import Array
 from .._runtime.threads import checkpoint
-from . import edges
+from . import edges, graphblas_ops
 from .errors import ConvergenceError
-from .graphblas_ops import multiply, to_graphblas
 from .products import block_product, row_starts
 from .solver import LaplacianSolver
 
@@ -75,7 +74,7 @@ def _iterative(
     mass, diagonal = root_mass[:, None], (degree / root_mass**2)[:, None]
     width = wanted + _GUARD
     if start is None:
-        product = partial(multiply, to_graphblas(edges.laplacian(*graph)))
+        product = partial(graphblas_ops.multiply, graphblas_ops.laplacian(u, v, w, degree))
         start = np.zeros((n, 0))
     else:
         product, tolerance = partial(block_product, row_starts(n, u), v, w), _WARM_TOLERANCE

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._runtime.arrays import Array
-from .._runtime.jit import compiled
+from .._runtime.jit import compiled, inlined
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # the step of SplitMix64
 
 
-@compiled
+@inlined
 def mix(x: np.uint64) -> np.uint64:
     """The output function of SplitMix64."""
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -16,13 +16,14 @@ def mix(x: np.uint64) -> np.uint64:
     return x ^ (x >> np.uint64(31))
 
 
-@compiled
+@inlined
 def pair_hash(a: int, b: int) -> np.uint64:
     """Of two node keys, in either order."""
-    return mix(np.uint64(min(a, b)) * GOLDEN + mix(np.uint64(max(a, b))))
+    low, high = (a, b) if a < b else (b, a)
+    return mix(np.uint64(low) * GOLDEN + mix(np.uint64(high)))
 
 
-@compiled
+@inlined
 def edge_hash(pair: np.uint64, weight_bits: np.uint64) -> np.uint64:
     """The weight counts to ten digits, so the order in which repeats were summed does not."""
     return mix(pair ^ ((weight_bits + np.uint64(2**18)) >> np.uint64(19)))

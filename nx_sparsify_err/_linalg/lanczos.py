@@ -4,7 +4,8 @@ Only the extreme Ritz values are needed, and they stay valid when the Lanczos ve
 orthogonality. So no basis is kept, and the memory is three vectors for each operator.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,169 +13,159 @@ from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.threads import checkpoint
 from .errors import ConvergenceError
-from .lanes import LANES, exceeds, lane_array, like, load, minimum, store
-from .products import add_lane_product, add_lane_sums, centred, row_starts
+from .lanes import LANES, exceeds, lane_array, like, load, maximum, minimum, quotient, root, store
+from .products import LaneLaplacians
 
 _MAX_STEPS = 600
 _STRIDE = 3  # steps between two looks at the Ritz values
-_TOLERANCE = 3e-4
-# How many more strides of its present growth an end is assumed to have left. It is large because
-# Lanczos lingers at the second eigenvalue when the start holds little of the first.
-_CAUTION = 1000.0
+
+# Each step's entry on the diagonal of the tridiagonal matrices, and the one below it
+Steps = Iterator[tuple[Array, Array]]
 
 
-def _norms(advance: Callable[[Array, Array, int], None], min_steps: int, caution: float) -> Array:
-    """`advance(alpha, beta, j)` fills the next rows of the tridiagonal matrices from row j."""
-    alpha, beta = np.zeros((_MAX_STEPS, LANES)), np.zeros((_MAX_STEPS + 1, LANES))
-    ends = np.zeros((2, LANES))
-    for step in range(0, _MAX_STEPS, _STRIDE):
+class Stop(NamedTuple):
+    """When the Ritz values count as settled."""
+
+    min_steps: int
+    tolerance: float
+    # How many more strides of its present growth an end is assumed to have left. It is large where
+    # Lanczos would linger at the second eigenvalue, when the start holds little of the first.
+    caution: float
+
+
+PRECISE = Stop(60, 3e-4, 1000.0)  # about six digits
+CAREFUL = Stop(12, 3e-4, 1000.0)  # 0.01%, from a start near the top eigenvector
+QUICK = Stop(18, 2e-3, 6.0)  # 0.5%, from a random start
+ROUGH = Stop(6, 0.0, 0.0)  # a lower bound at a fixed cost
+
+
+def _norms(steps: Steps, stop: Stop) -> Array:
+    alpha, beta = np.empty((_MAX_STEPS, LANES)), np.empty((_MAX_STEPS + 1, LANES))
+    beta[0], ends = 0, np.zeros((2, LANES))
+    for taken, entries in zip(range(1, _MAX_STEPS + 1), steps, strict=False):
+        alpha[taken - 1], beta[taken] = entries
+        if taken % _STRIDE or taken < stop.min_steps - _STRIDE:
+            continue
         checkpoint()
-        advance(alpha, beta, step)
-        if _settled(alpha, beta, step + _STRIDE, ends, caution) and step + _STRIDE >= min_steps:
-            return ends.max(axis=0)
+        before = ends.copy()
+        _find_ends(alpha, beta, taken, ends)
+        norms, reach = ends.max(axis=0), ends + stop.caution * (ends - before)
+        if taken >= stop.min_steps and (reach <= (1 + stop.tolerance) * norms).all():
+            return norms
     raise ConvergenceError(f"Lanczos did not find a norm in {_MAX_STEPS} steps.")
 
 
 @compiled
-def _settled(alpha: Array, beta: Array, steps: int, ends: Array, caution: float) -> bool:
-    """Update the top and minus the bottom Ritz value by bisection; have they stopped growing?"""
-    before = ends.copy()
-    reach = np.zeros(LANES)
+def _find_ends(alpha: Array, beta: Array, steps: int, ends: Array) -> None:
+    """The top and minus the bottom Ritz value, by bisection."""
+    reach = like(ends, 0.0)
     for j in range(steps):
-        for lane in range(LANES):
-            reach[lane] = max(reach[lane], abs(alpha[j, lane]) + 2 * beta[j, lane])
+        reach = maximum(reach, maximum(load(alpha, j), 0.0 - load(alpha, j)) + load(beta, j) * 2.0)
     for end in range(2):
-        low, width = like(ends, 0.0), load(reach, 0) * 2.0
+        low, width = like(ends, 0.0), reach * 2.0
         for _ in range(27):
             width = width * 0.5
             middle = low + width
             # The eigenvalues are all below `middle` exactly if every pivot is positive.
-            pivot, least = like(ends, 1.0), like(ends, 1.0)
+            pivot = least = like(ends, 1.0)
             for j in range(steps):
                 coupling = load(beta, j)
                 pivot = middle - load(alpha, j) * (1 - 2 * end) - coupling * coupling / pivot
                 least = minimum(pivot, least)
             low = middle - width * exceeds(least, 0.0)
         store(ends, end, low)
-    for lane in range(LANES):
-        allowed = (1 + _TOLERANCE) * max(ends[0, lane], ends[1, lane])
-        for end in range(2):
-            if ends[end, lane] + caution * (ends[end, lane] - before[end, lane]) > allowed:
-                return False
-    return True
 
 
-def difference_norms(
-    n: int, u: Array, v: Array, unit: Array, counts: Array, center: Array, noise: Array
-) -> Array:
-    """The operator norm of each lane's Laplacian with weights unit * (counts - center).
+def difference_norms(differences: LaneLaplacians, noise: Array, stop: Stop = CAREFUL) -> Array:
+    """The operator norm of each lane's Laplacian, whose weights have either sign.
 
     `noise` is a lane array of random numbers for the start. Rounding in float32 is relative to
     the norm itself, so it is harmless for any weights.
     """
-    x, previous = lane_array(n, np.float32), lane_array(n, np.float32)
-    counts, center = centred(counts, center)
-    unit, center = unit.astype(np.float32), center.astype(np.float32)
-    add_lane_sums(u, v, unit, counts, center, 1.0, x)
-    _start_at_large_diagonal(x, noise)
-    starts, vectors = row_starts(n, u), [x, previous]
 
-    def advance(alpha: Array, beta: Array, step: int) -> None:
-        _advance(starts, v, unit, counts, center, *vectors, alpha, beta, step)
-        if _STRIDE % 2:
-            vectors.reverse()
+    def steps(x: Array, y: Array) -> Steps:
+        entries = np.zeros((2, LANES))
+        _start_at_large_diagonal(x, noise, entries)
+        while True:
+            differences.add_product(x, y)
+            _orthonormalize(x, y, entries)
+            yield entries[0], entries[1]
+            x, y = y, x
 
-    return _norms(advance, 12, _CAUTION)
+    return _norms(steps(differences.sums(), lane_array(differences.n, differences.dtype)), stop)
 
 
 @compiled
-def _start_at_large_diagonal(x: Array, noise: Array) -> None:
+def _start_at_large_diagonal(x: Array, noise: Array, wide: Array) -> None:
     """The top eigenvector of a sampling error sits at the nodes whose degrees changed most."""
-    least = like(x, 0.0)
+    largest, squares = like(x, 1e-30), like(wide, 0.0)
     for i in range(len(x)):
-        least = minimum(0.0 - load(x, i) * load(x, i), least)
-    shrink = 1.0 / (1e-30 - least)
-    squares = like(x, 0.0)
+        largest = maximum(load(x, i) * load(x, i), largest)
+    shrink = 1.0 / largest
     for i in range(len(x)):
         share = load(x, i) * load(x, i) * shrink
         entry = (share * share + 0.02) * load(noise, i)
         store(x, i, entry)
         squares = squares + entry * entry
-    norm = np.empty(LANES)
-    store(norm, 0, squares)
-    shrink = like(x, load(1 / np.sqrt(norm), 0))
+    shrink = like(x, 1.0 / root(squares))
     for i in range(len(x)):
         store(x, i, load(x, i) * shrink)
 
 
 @compiled
-def _advance(
-    starts: Array,
-    v: Array,
-    unit: Array,
-    counts: Array,
-    center: Array,
-    x: Array,
-    y: Array,
-    alpha: Array,
-    beta: Array,
-    first: int,
-) -> None:
-    """On entry and after each swap, x is the Lanczos vector and y is -beta times the last one."""
-    shrink = np.empty(LANES)
-    for j in range(first, first + _STRIDE):
-        add_lane_product(starts, v, unit, counts, center, x, y)
-        total = like(alpha, 0.0)
-        for i in range(len(x)):
-            total = total + load(x, i) * load(y, i)
-        store(alpha, j, total)
-        along, total = like(x, total), like(alpha, 0.0)
-        for i in range(len(x)):
-            rest = load(y, i) - along * load(x, i)
-            store(y, i, rest)
-            total = total + rest * rest
-        store(beta, j + 1, total)
-        for lane in range(LANES):
-            length = np.sqrt(beta[j + 1, lane])
-            exhausted = length <= 1e-5 * (abs(alpha[j, lane]) + beta[j, lane]) + 1e-30
-            beta[j + 1, lane], shrink[lane] = (0.0, 0.0) if exhausted else (length, 1 / length)
-        scale, back = like(x, load(shrink, 0)), 0.0 - like(x, load(beta, j + 1))
-        for i in range(len(x)):
-            store(y, i, load(y, i) * scale)
-            store(x, i, load(x, i) * back)
-        x, y = y, x
+def _orthonormalize(x: Array, y: Array, entries: Array) -> None:
+    """Turn y into the next Lanczos vector, and x into -beta times the present one."""
+    alpha = squares = like(entries, 0.0)
+    for i in range(len(x)):
+        alpha = alpha + load(x, i) * load(y, i)
+    along = like(x, alpha)
+    for i in range(len(x)):
+        rest = load(y, i) - along * load(x, i)
+        store(y, i, rest)
+        squares = squares + rest * rest
+    beta = root(squares)
+    beta = beta * exceeds(beta, (maximum(alpha, 0.0 - alpha) + load(entries, 1)) * 1e-5 + 1e-30)
+    scale, back = like(x, quotient(1.0, beta)), like(x, 0.0 - beta)
+    for i in range(len(x)):
+        store(y, i, load(y, i) * scale)
+        store(x, i, load(x, i) * back)
+    store(entries, 0, alpha)
+    store(entries, 1, beta)
 
 
 def pencil_norms(
-    multiply: Callable[[Array], Array],
+    add_product: Callable[[Array, Array], None],
     solve: Callable[[Array], Array],
     start: Array,
-    exact: bool = False,
+    stop: Stop,
 ) -> Array:
-    """The largest |eigenvalue| of the pencil (A, B) for each column of `start`.
+    """The largest |eigenvalue| of the pencil (A, B) for each column of the lane array `start`.
 
-    `multiply` applies each column's own A, `solve` inverts the shared B, and `start` lies in
-    the range of B. Each Lanczos vector x is kept with its image B x, so B is never applied.
-    The norms are good to about 0.1%, or if `exact` to six digits.
+    `add_product(x, out)` applies each column's own A, `solve` inverts the shared B, and `start`
+    lies in the range of B. Each Lanczos vector x is kept with its image B x, so B is never applied.
     """
-    previous = np.zeros_like(start)
+    # A rest this much shorter than its terms is mostly their rounding.
+    exhausted = 1e-4 if start.dtype == np.float32 else 1e-5
 
-    def normalized(image: Array, floor: Array | float) -> tuple[Array, Array, Array]:
+    def normalized(image: Array, floor: Array | float) -> tuple[Array, Array]:
         x = solve(image)
         length = np.sqrt(np.maximum(np.einsum("ij,ij->j", x, image), 0))
         length[length <= floor] = 0
         shrink = np.divide(1, length, out=np.zeros_like(length), where=length > 0)
-        return x * shrink, image * shrink, length
+        x *= shrink
+        image *= shrink
+        return x, length
 
-    x, image, _ = normalized(start, 0.0)
+    def steps(image: Array, rest: Array) -> Steps:
+        image[:] = start
+        x, beta = normalized(image, 0.0)[0], np.zeros(LANES, start.dtype)
+        while True:
+            rest *= -beta
+            add_product(x, rest)
+            alpha = np.einsum("ij,ij->j", x, rest)
+            rest -= image * alpha
+            x, beta = normalized(rest, exhausted * (abs(alpha) + beta))
+            yield alpha, beta
+            image, rest = rest, image
 
-    def advance(alpha: Array, beta: Array, step: int) -> None:
-        nonlocal x, image, previous
-        for j in range(step, step + _STRIDE):
-            rest = multiply(x) - previous * beta[j]
-            alpha[j] = np.einsum("ij,ij->j", x, rest)
-            rest -= image * alpha[j]
-            previous = image
-            x, image, beta[j + 1] = normalized(rest, 1e-5 * (abs(alpha[j]) + beta[j]))
-
-    return _norms(advance, 60, _CAUTION) if exact else _norms(advance, 18, _CAUTION / 100)
+    return _norms(steps(*(lane_array(len(start), start.dtype) for _ in range(2))), stop)

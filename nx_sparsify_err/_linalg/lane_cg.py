@@ -1,96 +1,84 @@
-"""Solving (I + L) x = b with a different resampled Laplacian in each lane."""
+"""Jacobi-preconditioned conjugate gradients, with another system in each lane."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
 
 import numpy as np
 
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.threads import checkpoint
-from .lanes import LANES, lane_array, like, load, store
-from .products import add_lane_product, add_lane_sums, row_starts
+from .lanes import LANES, exceeds, lane_array, like, load, quotient, store
+from .products import LaneLaplacians
 
 _MAX_STEPS = 1000
-_WORK_PER_CALL = 2_000_000  # edge visits between two chances to stop
+_ENERGY, _FLOOR, _RESIDUAL = range(3)
+_ROUNDING = 100  # times epsilon. Steps beyond it would chase what a singular L cannot reach.
 
 
-def solve_shifted(
-    u: Array, v: Array, unit: Array, counts: Array, residual: Array, tolerance: float
-) -> Array | None:
-    """Jacobi-preconditioned conjugate gradients; None if they do not converge.
+def iterates(
+    add_product: Callable[[Array, Array], None], shift: float, inverse: Array, right: Array
+) -> Iterator[tuple[Array, float]]:
+    """After each step on (shift I + L) x = right: x, and the largest |residual| / |x| of a lane.
 
-    The weights are unit * counts, and the right-hand sides in `residual` are overwritten. No
-    eigenvalue of I + L is below 1, so the residual bounds the error: each solution has a
+    `add_product(x, out)` adds L x, and the lane array `inverse` is one over the whole diagonal.
+    """
+    x, residual, direction, image = (lane_array(len(right), right.dtype) for _ in range(4))
+    residual[:] = right
+    sums = np.zeros((3, LANES))
+    _step(x, residual, direction, image, inverse, shift, sums)  # finds the first direction
+    sums[_FLOOR] = sums[_ENERGY] * float(_ROUNDING * np.finfo(right.dtype).eps) ** 2 * (shift == 0)
+    while True:
+        checkpoint()
+        add_product(direction, image)
+        yield x, _step(x, residual, direction, image, inverse, shift, sums) ** 0.5
+
+
+def solve_shifted(laplacians: LaneLaplacians, right: Array, tolerance: float) -> Array | None:
+    """x with (I + L) x = right in each lane; None if that takes too many steps.
+
+    No eigenvalue of I + L is below 1, so the residual bounds the error: each solution has a
     relative error of at most `tolerance`.
     """
-    n, dtype = len(residual), residual.dtype
-    x, direction, image, inverse = (lane_array(n, dtype) for _ in range(4))
-    unit, center = unit.astype(dtype), np.zeros(len(u), dtype)
-    add_lane_sums(u, v, unit, counts, center, 1.0, inverse)
+    inverse = laplacians.sums()
     np.reciprocal(inverse + 1, out=inverse)
-    steps = min(max(_WORK_PER_CALL // (len(u) + n), 1), _MAX_STEPS)
-    starts, energy = row_starts(n, u), np.zeros(LANES)
-    vectors = (x, residual, direction, image, inverse)
-    for _ in range(0, _MAX_STEPS, steps):
-        checkpoint()
-        if _iterate(starts, v, unit, counts, center, vectors, energy, steps, tolerance):
-            return x
-    return None
+    steps = islice(iterates(laplacians.add_product, 1.0, inverse, right), _MAX_STEPS)
+    return next((x for x, error in steps if error <= tolerance), None)
 
 
 @compiled
-def _ratio(top: Array, bottom: Array) -> Array:
-    ratio = np.zeros(LANES)
-    for lane in range(LANES):
-        if bottom[lane] > 1e-280:
-            ratio[lane] = top[lane] / bottom[lane]
-    return ratio
-
-
-@compiled
-def _iterate(
-    starts: Array,
-    v: Array,
-    unit: Array,
-    counts: Array,
-    center: Array,
-    vectors: tuple[Array, Array, Array, Array, Array],
-    energy: Array,
-    steps: int,
-    tolerance: float,
-) -> bool:
-    x, residual, direction, image, inverse = vectors
-    sums = np.zeros((4, LANES))
-    new_energy, curvature, residual_square, solution_square = sums[0], sums[1], sums[2], sums[3]
-    total = like(sums, 0.0)
+def _step(
+    x: Array,
+    residual: Array,
+    direction: Array,
+    image: Array,
+    inverse: Array,
+    shift: float,
+    sums: Array,
+) -> float:
+    """Move along `direction`, turn it, and start its new `image` with the shift."""
+    energy = load(sums, _ENERGY)
+    energy = energy * exceeds(energy, load(sums, _FLOOR))
+    curvature = total = left = size = like(sums, 0.0)
     for i in range(len(x)):
-        total = total + load(residual, i) * load(residual, i) * load(inverse, i)
-    store(new_energy, 0, total)
-    for _ in range(steps):
-        keep = like(x, load(_ratio(new_energy, energy), 0))
-        energy[:] = new_energy
-        for i in range(len(x)):
-            turned = load(residual, i) * load(inverse, i) + keep * load(direction, i)
-            store(direction, i, turned)
-            store(image, i, turned)
-        add_lane_product(starts, v, unit, counts, center, direction, image)
-        total = like(sums, 0.0)
-        for i in range(len(x)):
-            total = total + load(direction, i) * load(image, i)
-        store(curvature, 0, total)
-        stride = like(x, load(_ratio(energy, curvature), 0))
-        total = left = size = like(sums, 0.0)
-        for i in range(len(x)):
-            moved = load(x, i) + stride * load(direction, i)
-            rest = load(residual, i) - stride * load(image, i)
-            store(x, i, moved)
-            store(residual, i, rest)
-            total = total + rest * rest * load(inverse, i)
-            left, size = left + rest * rest, size + moved * moved
-        store(new_energy, 0, total)
-        store(residual_square, 0, left)
-        store(solution_square, 0, size)
-        converged = True
-        for lane in range(LANES):
-            converged &= residual_square[lane] <= tolerance**2 * solution_square[lane]
-        if converged:
-            return True
-    return False
+        curvature = curvature + load(direction, i) * load(image, i)
+    stride = like(x, quotient(energy, curvature))
+    for i in range(len(x)):
+        moved = load(x, i) + stride * load(direction, i)
+        rest = load(residual, i) - stride * load(image, i)
+        store(x, i, moved)
+        store(residual, i, rest)
+        total = total + rest * load(inverse, i) * rest
+        left, size = left + rest * rest, size + moved * moved
+    keep = like(x, quotient(total, energy))
+    for i in range(len(x)):
+        turned = load(residual, i) * load(inverse, i) + keep * load(direction, i)
+        store(direction, i, turned)
+        store(image, i, turned * shift)
+    store(sums, _ENERGY, total)
+    store(sums, _RESIDUAL, left / (size + 1e-300))
+    worst = 0.0
+    for lane in range(LANES):
+        if sums[_RESIDUAL, lane] > worst or sums[_RESIDUAL, lane] != sums[_RESIDUAL, lane]:
+            worst = sums[_RESIDUAL, lane]
+    return worst

@@ -14,8 +14,9 @@ import numpy as np
 import numpy.typing as npt
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.datamodel import default_manager
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .._runtime.arrays import Array
 
@@ -111,36 +112,53 @@ def _any_lane(typing: Any, vector: Any) -> Any:
     return types.boolean(vector), emit
 
 
+@intrinsic
+def _root(typing: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type])
+        name = f"llvm.sqrt.v{LANES}f{vector.dtype.bitwidth}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return vector(vector), emit
+
+
+def _result_type(left: Any, right: Any) -> Any:
+    """That of the first operand that is a vector."""
+    return next((each for each in (left, right) if isinstance(each, _Vector)), None)
+
+
+def _emitter(instruction: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        dtype = signature.return_type.dtype
+        a, b = (
+            _converted(context, builder, value, source, dtype)
+            for value, source in zip(args, signature.args, strict=True)
+        )
+        return instruction(builder, a, b, isinstance(dtype, types.Float))
+
+    return emit
+
+
 def _lanewise(instruction: Callable[..., Any]) -> Any:
-    """An intrinsic of two operands, in the type of the first that is a vector."""
+    """An intrinsic of two operands."""
 
     def typed(typing: Any, left: Any, right: Any) -> Any:
-        vector = left if isinstance(left, _Vector) else right
-
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            a, b = (
-                _converted(context, builder, value, source, vector.dtype)
-                for value, source in zip(args, signature.args, strict=True)
-            )
-            return instruction(builder, a, b, isinstance(vector.dtype, types.Float))
-
-        return vector(left, right), emit
+        return _result_type(left, right)(left, right), _emitter(instruction)
 
     return intrinsic(typed)
 
 
 def _define(symbol: Any, for_integers: str, for_floats: str = "") -> None:
+    """Lowered in place: an overload would be compiled as a function for each pair of types."""
+
     def instruction(builder: Any, a: Any, b: Any, floating: bool) -> Any:
         if floating:
             return getattr(builder, for_floats)(a, b, flags=("contract",))
         return getattr(builder, for_integers)(a, b)
 
-    apply = _lanewise(instruction)
-
-    @overload(symbol)
-    def implementation(left, right):  # type: ignore[no-untyped-def]  # must match the lambda
-        if isinstance(left, _Vector) or isinstance(right, _Vector):
-            return lambda left, right: apply(left, right)
+    type_callable(symbol)(lambda context: _result_type)
+    for operands in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
+        lower_builtin(symbol, *operands)(_emitter(instruction))
 
 
 _define(operator.add, "add", "fadd")
@@ -165,9 +183,22 @@ def _smaller(builder: Any, a: Any, b: Any, floating: bool) -> Any:
     return builder.select(compare("<", a, b), a, b)
 
 
+def _larger(builder: Any, a: Any, b: Any, floating: bool) -> Any:
+    compare = builder.fcmp_ordered if floating else builder.icmp_unsigned
+    return builder.select(compare(">", a, b), a, b)
+
+
+def _quotient(builder: Any, a: Any, b: Any, floating: bool) -> Any:
+    zero = a.type(None)
+    return builder.select(builder.fcmp_ordered(">", b, zero), builder.fdiv(a, b), zero)
+
+
 load: Any = _load  # load(array, row)
 store: Any = _store  # store(array, row, scalar or vector)
 like: Any = _like  # like(array, scalar or vector): the value in the array's type
 any_lane: Any = _any_lane  # whether an integer vector has a lane that is not 0
 exceeds: Any = _lanewise(_greater)  # 1 in the lanes where left > right, and 0 in the others
 minimum: Any = _lanewise(_smaller)
+maximum: Any = _lanewise(_larger)
+quotient: Any = _lanewise(_quotient)  # of floats; 0 in the lanes where the divisor is not above 0
+root: Any = _root

@@ -6,21 +6,16 @@ nearly constant.
 """
 
 import numpy as np
+import numpy.typing as npt
 
-from .._runtime.arrays import Array
+from .._runtime.arrays import Array, read_only
 from .._runtime.jit import compiled
 from .lanes import LANES, lane_array, like, load, store
 
 
-@compiled
 def row_starts(n: int, u: Array) -> Array:
     """Unsigned, which spares the loops Numba's check for negative indices."""
-    starts = np.zeros(n + 1, np.uint64)
-    for e in range(len(u)):
-        starts[u[e] + 1] = e + 1
-    for row in range(n):
-        starts[row + 1] = max(starts[row + 1], starts[row])
-    return starts
+    return np.searchsorted(u, np.arange(n + 1, dtype=u.dtype)).astype(np.uint64)
 
 
 def centred(counts: Array, center: Array) -> tuple[Array, Array]:
@@ -29,45 +24,76 @@ def centred(counts: Array, center: Array) -> tuple[Array, Array]:
         return counts, center
     differences = lane_array(len(counts), np.float64)
     np.subtract(counts, center[:, None], out=differences)
-    zeros = np.zeros_like(center)
-    zeros.flags.writeable = center.flags.writeable  # Another flag would compile another loop.
-    return differences, zeros
+    return differences, np.zeros_like(center)
+
+
+class LaneLaplacians:
+    """A Laplacian in each lane, with weights unit * (counts - center), for vectors of `dtype`."""
+
+    def __init__(
+        self,
+        starts: Array,
+        v: Array,
+        unit: Array,
+        counts: Array,
+        center: Array | None,
+        dtype: npt.DTypeLike,
+    ) -> None:
+        self.n, self.dtype = len(starts) - 1, dtype
+        counts, center = (counts, np.zeros(len(v))) if center is None else centred(counts, center)
+        self._edges = starts, read_only(v), read_only(unit, dtype), counts, read_only(center, dtype)
+
+    def add_product(self, x: Array, out: Array) -> None:
+        _add_lane_product(*self._edges, x, out)
+
+    def sums(self, sign: float = 1.0) -> Array:
+        """Each edge adds its weight at u, and `sign` times that at v."""
+        out = lane_array(self.n, self.dtype)
+        _add_lane_sums(*self._edges, sign, out)
+        return out
 
 
 @compiled
-def add_lane_product(
+def _add_lane_product(
     starts: Array, v: Array, unit: Array, counts: Array, center: Array, x: Array, out: Array
 ) -> None:
-    """out += L x in each lane, where that lane's weights are unit * (counts - center)."""
-    for row in range(len(starts) - 1):
+    for row in range(len(x)):
         here, total = load(x, row), load(out, row)
         for e in range(starts[row], starts[row + 1]):
-            weight = (like(x, load(counts, e)) - center[e]) * unit[e]
-            flow = weight * (here - load(x, v[e]))
+            other = v[e]
+            flow = (like(x, load(counts, e)) - center[e]) * unit[e] * (here - load(x, other))
             total = total + flow
-            store(out, v[e], load(out, v[e]) - flow)
+            store(out, other, load(out, other) - flow)
         store(out, row, total)
 
 
 @compiled
-def add_lane_sums(
-    u: Array, v: Array, unit: Array, counts: Array, center: Array, sign: float, out: Array
+def _add_lane_sums(
+    starts: Array, v: Array, unit: Array, counts: Array, center: Array, sign: float, out: Array
 ) -> None:
-    """Add unit * (counts - center) to each edge's u, and `sign` times that to its v."""
-    for e in range(len(u)):
-        weight = (like(out, load(counts, e)) - center[e]) * unit[e]
-        store(out, u[e], load(out, u[e]) + weight)
-        store(out, v[e], load(out, v[e]) + weight * sign)
+    for row in range(len(out)):
+        total = load(out, row)
+        for e in range(starts[row], starts[row + 1]):
+            other, weight = v[e], (like(out, load(counts, e)) - center[e]) * unit[e]
+            total = total + weight
+            store(out, other, load(out, other) + weight * sign)
+        store(out, row, total)
+
+
+def add_shared_product(starts: Array, v: Array, w: Array, x: Array, out: Array) -> None:
+    """out += L x, with one Laplacian for all lanes."""
+    _add_shared_product(starts, read_only(v), read_only(w, x.dtype), x, out)
 
 
 @compiled
-def _add_block_product(starts: Array, v: Array, w: Array, x: Array, out: Array) -> None:
-    for row in range(len(starts) - 1):
+def _add_shared_product(starts: Array, v: Array, w: Array, x: Array, out: Array) -> None:
+    for row in range(len(x)):
         here, total = load(x, row), load(out, row)
         for e in range(starts[row], starts[row + 1]):
-            flow = (here - load(x, v[e])) * w[e]
+            other = v[e]
+            flow = (here - load(x, other)) * w[e]
             total = total + flow
-            store(out, v[e], load(out, v[e]) - flow)
+            store(out, other, load(out, other) - flow)
         store(out, row, total)
 
 
@@ -78,6 +104,6 @@ def block_product(starts: Array, v: Array, w: Array, block: Array) -> Array:
         columns = block[:, first : first + LANES]
         x, out = lane_array(len(block), block.dtype), lane_array(len(block), block.dtype)
         x[:, : columns.shape[1]] = columns
-        _add_block_product(starts, v, w, x, out)
+        add_shared_product(starts, v, w, x, out)
         product[:, first : first + LANES] = out[:, : columns.shape[1]]
     return product

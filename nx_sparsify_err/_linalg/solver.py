@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import breadth_first_order
 
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.threads import checkpoint
-from . import edges
+from . import edges, graphblas_ops
 from .errors import ConvergenceError
-from .graphblas_ops import multiply, to_graphblas
 from .products import block_product, row_starts
 
 _MATRIX_SPREAD = 1e6  # of the weights; beyond it, rounded degrees leak what a light cut carries
@@ -29,9 +29,9 @@ def _ratio(top: Array, bottom: Array) -> Array:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
 
-def _product(n: int, u: Array, v: Array, w: Array) -> Callable[[Array], Array]:
+def _product(n: int, u: Array, v: Array, w: Array, degree: Array) -> Callable[[Array], Array]:
     if w.max() <= _MATRIX_SPREAD * w.min():
-        return partial(multiply, to_graphblas(edges.laplacian(n, u, v, w)))
+        return partial(graphblas_ops.multiply, graphblas_ops.laplacian(u, v, w, degree))
     order = np.argsort(u, kind="stable")
     return partial(block_product, row_starts(n, u[order]), v[order], w[order])
 
@@ -49,9 +49,9 @@ class LaplacianSolver:
 
     def __init__(self, n: int, u: Array, v: Array, w: Array) -> None:
         self._edges = n, u, v, w
-        self.multiply = _product(n, u, v, w)
         degree = edges.degrees(n, u, v, w)
-        self._inverse_degree = _ratio(np.ones(n), degree)[:, None]
+        self.multiply = _product(n, u, v, w, degree)
+        self._inverse_degree = _ratio(np.ones(n), degree)
         self._forest = _heavy_forest(n, u, v, w, degree)
         self._factor: Any = None
         self._factor_lock = threading.Lock()
@@ -60,10 +60,12 @@ class LaplacianSolver:
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return LaplacianSolver, self._edges
 
-    def choose_preconditioner(self) -> "LaplacianSolver":
+    def choose_preconditioner(self, tolerance: float = 1e-7) -> "LaplacianSolver":
         """Try Jacobi once, so that many later solves need not each find out that it stalls."""
-        probe = self.multiply(np.random.default_rng(0).standard_normal((self._edges[0], 1)))
-        self._needs_factor = not self._iterate(np.zeros_like(probe), probe, 1e-7, False)
+        n, u, v, w = self._edges
+        flow = np.sqrt(w) * (np.random.default_rng(0).random(len(w)) - 0.5)
+        probe = (np.bincount(u, flow, n) - np.bincount(v, flow, n))[:, None]
+        self._needs_factor = not self._iterate(np.zeros_like(probe), probe, tolerance, False)
         return self
 
     def solve(self, block: Array, tolerance: float) -> Array:
@@ -92,85 +94,95 @@ class LaplacianSolver:
 
                 matrix = sp.csr_matrix(edges.laplacian(*self._edges))
                 self._factor = approx_chol.factorize(matrix, config=approx_chol.Config(seed=0))
-        columns = np.ascontiguousarray(block.T)
-        return np.stack([self._factor.solve(column)[: len(block)] for column in columns], axis=1)
+        columns = np.array(block.T, np.float64, order="C")
+        for column in columns:
+            column[:] = self._factor.solve(column)[: len(block)]
+        return columns.T
 
     def _iterate(self, x: Array, residual: Array, tolerance: float, factored: bool) -> bool:
-        direction, energy = np.zeros_like(x), np.zeros(x.shape[1])
+        direction, image, step = np.zeros_like(x), np.zeros_like(x), np.empty_like(x)
+        energy, stride, bound = np.zeros((3, x.shape[1]))
         size = _dots(x, self.multiply(x)) if x.any() else np.zeros(x.shape[1])
         for _ in range(_CHOLESKY_STEPS if factored else _JACOBI_STEPS):
             checkpoint()
-            unsettled = _route(*self._forest, residual) > tolerance**2 * size
+            _move_and_route(*self._forest, stride, direction, image, x, residual, step, bound)
+            unsettled = bound > tolerance**2 * size
             if not unsettled.any():
                 return bool(np.isfinite(size).all())
-            step = self.precondition(residual) if factored else residual * self._inverse_degree
+            if factored:
+                step[:] = self.precondition(residual)
+            else:
+                np.multiply(residual, self._inverse_degree[:, None], out=step)
             energy, before = _dots(step, residual) * unsettled, energy
             direction *= _ratio(energy, before)
             direction += step
             image = self.multiply(direction)
             stride = _ratio(energy, _dots(direction, image))
-            x += direction * stride
-            residual -= image * stride
             size += stride * energy
+        x += stride * direction
+        residual -= stride * image
         return False
 
 
 def heavy_forest_edges(n: int, u: Array, v: Array, w: Array) -> Array:
     """A mask of the edges of a spanning forest of nearly the greatest weight."""
     # Within a factor of two is heavy enough, and lets a radix sort do the work.
-    return _kruskal(n, u, v, np.argsort(-np.frexp(w)[1].astype(np.int16), kind="stable"))
-
-
-def _heavy_forest(n: int, u: Array, v: Array, w: Array, degree: Array) -> tuple[Array, ...]:
-    """Nodes from the roots outwards, each node's parent, and the weight of the edge to it."""
-    chosen = heavy_forest_edges(n, u, v, w)
-    tree = edges.adjacency(n, u[chosen], v[chosen], w[chosen])
-    return _hang(tree.indptr, tree.indices, tree.data, np.argsort(-degree, kind="stable"))
-
-
-@compiled
-def _kruskal(n: int, u: Array, v: Array, order: Array) -> Array:
-    forest = np.arange(n).astype(np.int32)
-    chosen = np.zeros(len(u), np.bool_)
-    for e in order:
-        if forest[u[e]] != forest[v[e]]:
-            chosen[e] = edges.join(forest, u[e], v[e])
+    order = np.argsort(-np.frexp(w)[1].astype(np.int16), kind="stable")
+    chosen = np.zeros(len(u), bool)
+    chosen[order[edges.join(np.arange(n, dtype=np.int32), u[order], v[order])]] = True
     return chosen
 
 
-@compiled
-def _hang(indptr: Array, indices: Array, weights: Array, roots: Array) -> tuple[Array, ...]:
-    n = len(roots)
-    order, parent, weight = np.empty(n, np.int64), np.full(n, -1), np.zeros(n)
-    head = tail = 0
-    for root in roots:
-        if parent[root] < 0:
-            parent[root] = order[tail] = root
-            tail += 1
-        while head < tail:
-            node = order[head]
-            head += 1
-            for k in range(indptr[node], indptr[node + 1]):
-                if parent[indices[k]] < 0:
-                    parent[indices[k]], weight[indices[k]] = node, weights[k]
-                    order[tail] = indices[k]
-                    tail += 1
-    return order, parent, weight
+def _heavy_forest(n: int, u: Array, v: Array, w: Array, degree: Array) -> tuple[Array, ...]:
+    """Nodes from the leaves inwards, each node's parent, and the resistance of the edge to it.
+
+    The heaviest node of each component is a root, and its own parent.
+    """
+    chosen = heavy_forest_edges(n, u, v, w)
+    u, v, w = u[chosen], v[chosen], w[chosen]
+    heaviest = np.argsort(-degree, kind="stable")
+    roots = heaviest[np.unique(edges.components(n, u, v)[heaviest], return_index=True)[1]]
+    ends = np.append(u, roots), np.append(v, np.full(len(roots), n))  # Node n holds the roots.
+    tree = sp.csr_array((np.ones(n), ends), shape=(n + 1, n + 1))
+    order, parent = breadth_first_order(tree, n, directed=False)
+    parent[roots], resistance = roots, np.zeros(n)
+    with np.errstate(over="ignore"):
+        resistance[np.where(parent[u] == v, u, v)] = np.minimum(1 / w, np.finfo(float).max)
+    return order[:0:-1].astype(np.uint32), parent.astype(np.uint32), resistance
 
 
 @compiled
-def _route(order: Array, parent: Array, weight: Array, residual: Array) -> Array:
-    """The energy of each column's flow to the roots, which also absorb the rounding in its sum."""
-    flow = residual.copy()
-    energy = np.zeros(residual.shape[1])
-    for node in order[::-1]:
-        for j in range(len(energy)):
-            if parent[node] == node:
+def _move_and_route(
+    order: Array,
+    parent: Array,
+    resistance: Array,
+    stride: Array,
+    direction: Array,
+    image: Array,
+    x: Array,
+    residual: Array,
+    flow: Array,
+    energy: Array,
+) -> None:
+    """Take a step, and find the energy of each residual's flow to the roots.
+
+    The roots also absorb the rounding in its sum.
+    """
+    width = len(energy)
+    for node in range(len(x)):
+        for j in range(width):
+            x[node, j] += stride[j] * direction[node, j]
+            residual[node, j] = flow[node, j] = residual[node, j] - stride[j] * image[node, j]
+    for j in range(width):
+        energy[j] = 0.0
+    for node in order:
+        above, factor = parent[node], resistance[node]
+        for j in range(width):
+            if above == node:
                 residual[node, j] -= flow[node, j]
             else:
-                energy[j] += flow[node, j] ** 2 / weight[node]
-                flow[parent[node], j] += flow[node, j]
-    return energy
+                energy[j] += flow[node, j] * factor * flow[node, j]
+                flow[above, j] += flow[node, j]
 
 
 def solve_regularized(n: int, u: Array, v: Array, w: Array, b: Array, tolerance: float) -> Array:

@@ -10,10 +10,13 @@ from .._bootstrap.evidence import Bootstrap, Comparison
 from .._bootstrap.results import ErrorBound
 from .._designs.design import Spread
 from .._designs.replicates import Replicator
+from .._graph.weighted_graph import WeightedGraph
 from .._linalg.lanczos import difference_norms
 from .._linalg.lanes import LANES, lane_array
 from .._runtime.arrays import Array, binary_scale
 from .base import Measure
+
+_PRECISE, _QUICK = 1e-10, 1e-3  # the residual, which bounds how far a Ritz value falls short
 
 
 class Operator(Measure):
@@ -39,13 +42,18 @@ class Operator(Measure):
         return evidence.error_bound(Spread(values), size, least)
 
     def exact(self, evidence: Comparison) -> ErrorBound:
-        return evidence.error(self.truth(evidence), _norm(evidence.source.graph.laplacian()))
+        return evidence.error(self.truth(evidence), evidence.once(_norm_of))
 
     def truth(self, evidence: Comparison) -> float:
-        return _norm(evidence.sample.laplacian() - evidence.source.graph.laplacian())
+        difference = evidence.sample.laplacian() - evidence.once(WeightedGraph.laplacian)
+        return _norm(difference, _PRECISE if evidence.precise else _QUICK)
 
 
-def _norm(matrix: sp.csr_array) -> float:
+def _norm_of(graph: WeightedGraph) -> float:
+    return _norm(graph.laplacian(), _PRECISE)
+
+
+def _norm(matrix: sp.csr_array, tolerance: float) -> float:
     if not matrix.count_nonzero():
         return 0.0
     n, scale = matrix.shape[0], binary_scale(matrix.data)
@@ -54,7 +62,8 @@ def _norm(matrix: sp.csr_array) -> float:
         values = np.linalg.eigvalsh(matrix.toarray())
     else:
         start = np.random.default_rng(0).standard_normal(n)
-        values = eigsh(matrix, k=1, v0=start, tol=1e-10, return_eigenvectors=False)
+        values = eigsh(matrix, k=1, v0=start, tol=tolerance, return_eigenvectors=False)
+        values *= 1 + tolerance
     return float(np.abs(values).max()) * scale
 
 
@@ -68,7 +77,5 @@ class _Distance:
     def __call__(
         self, parent: Replicator, state: None, counts: Array, lanes: int
     ) -> tuple[Array, None]:
-        norms = difference_norms(
-            parent.n, parent.u, parent.v, parent.unit, counts, parent.count, self.noise
-        )
+        norms = difference_norms(parent.differences(counts, np.float32), self.noise)
         return norms[:lanes], None

@@ -14,13 +14,14 @@ from .._graph.nodes import Nodes
 from .._linalg.edges import degrees
 from .._linalg.lane_cg import solve_shifted
 from .._linalg.lanes import lane_array
-from .._linalg.products import add_lane_sums, centred
+from .._linalg.products import LaneLaplacians
 from .._linalg.solver import solve_regularized
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.checks import positive_number
 from .base import Measure
 
 _TOLERANCE = 2e-3
+_REFINEMENTS = 4  # of the fit, whose error each multiplies by the tolerance
 _UNSEEN_SHARE = 0.75  # of the usual squared error; studentizing makes up for less
 _FLOAT32_STIFFNESS = 1e3  # rounding grows with the condition number, which is 1 + 2 tau d at most
 
@@ -156,45 +157,40 @@ class _Distance:
         self.dtype = np.float32 if stiffness <= _FLOAT32_STIFFNESS else np.float64
 
     def fit(self, parent: Replicator, y: Array) -> Array:
-        """The change from the empty graph's fit, which is y."""
+        """By iterative refinement, which reaches float64's digits in lanes of either type."""
         counts = lane_array(len(parent.u), parent.count_type)
         counts[:] = parent.count[:, None]
-        return (
-            y
-            + self._changes(parent, y, counts, np.zeros_like(parent.count), 1, np.float64, 1e-10)[0]
-        )
+        (n, u, v, w), fit = parent.edges, y
+        for _ in range(_REFINEMENTS):
+            flow = self.strength * w * (fit[v] - fit[u])
+            rest = y - fit + np.bincount(u, flow, n) - np.bincount(v, flow, n)
+            scale, push = binary_scale(rest), lane_array(n, self.dtype)
+            push[:] = (rest / scale)[:, None]
+            fit = fit + scale * self._solutions(parent, counts, push, 1)[0]
+        return fit
 
     def __call__(
         self, parent: Replicator, fit: Array, counts: Array, lanes: int
     ) -> tuple[Array, Any]:
-        changes = self._changes(parent, fit, counts, parent.count, lanes, self.dtype, _TOLERANCE)
+        flow = parent.unit * self.strength * (fit[parent.v] - fit[parent.u])
+        scale = binary_scale(flow)
+        flows = LaneLaplacians(
+            parent.starts, parent.v, flow / scale, counts, parent.count, self.dtype
+        )
+        changes = scale * self._solutions(parent, counts, flows.sums(-1.0), lanes)
         return np.sqrt(np.einsum("ij,ij->i", changes, changes)), _Fits(fit, changes)
 
-    def _changes(
-        self,
-        parent: Replicator,
-        fit: Array,
-        counts: Array,
-        center: Array,
-        lanes: int,
-        dtype: type,
-        tolerance: float,
-    ) -> Array:
+    def _solutions(self, parent: Replicator, counts: Array, push: Array, lanes: int) -> Array:
         unit = parent.unit * self.strength
-        flow = unit * (fit[parent.v] - fit[parent.u])
-        scale = binary_scale(flow)
-        push = lane_array(parent.n, dtype)
-        add_lane_sums(parent.u, parent.v, flow / scale, *centred(counts, center), -1.0, push)
-        residual = lane_array(parent.n, dtype)
-        residual[:] = push
-        solution = solve_shifted(parent.u, parent.v, unit, counts, residual, tolerance)
+        laplacians = LaneLaplacians(parent.starts, parent.v, unit, counts, None, self.dtype)
+        solution = solve_shifted(laplacians, push, _TOLERANCE)
         if solution is None:
             solution = np.zeros(push.shape)
             for lane in range(lanes):
                 n, u, v, w = parent.edges_with(counts[:, lane])
                 b = push[:, lane].astype(np.float64)
                 solution[:, lane] = solve_regularized(n, u, v, w * self.strength, b, 1e-8)
-        return np.multiply(solution[:, :lanes], scale, dtype=np.float64).T
+        return solution[:, :lanes].astype(np.float64).T
 
 
 class _Fits:

@@ -1,6 +1,5 @@
 """The spectral error: the least e with (1 - e) L_G <= L_H <= (1 + e) L_G."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,18 +9,15 @@ from .._bootstrap.evidence import Bootstrap, Comparison
 from .._bootstrap.results import ErrorBound
 from .._designs.design import Spread
 from .._designs.replicates import Replicator
-from .._linalg import edges
-from .._linalg.dense import grounded_inverse
-from .._linalg.lanczos import pencil_norms
-from .._linalg.lanes import LANES, lane_array
-from .._linalg.products import add_lane_product, add_lane_sums
-from .._linalg.solver import LaplacianSolver
-from .._runtime.arrays import Array, binary_scale
-from .._runtime.threads import Workers, blas_threads
+from .._graph.weighted_graph import WeightedGraph
+from .._linalg.inverse import Inverse, precise_inverse, quick_inverse
+from .._linalg.lanczos import PRECISE, QUICK, pencil_norms
+from .._linalg.products import add_shared_product, row_starts
+from .._runtime.arrays import Array, binary_scale, read_only
+from .._runtime.threads import blas_threads
 from .base import Measure
 
-_DENSE_NODES = 1_000
-_DENSE_SPREAD = 1e6  # of the weights; beyond it a dense inverse loses the light cuts
+_ROUND_UP = 1.005  # by the most that a quick norm falls short
 
 
 class Spectral(Measure):
@@ -35,7 +31,7 @@ class Spectral(Measure):
         if design.is_exact:
             return evidence.no_error()
         parent = design.replicator
-        distance = partial(_errors, _inverse(*parent.edges, 1e-4), options.seed)
+        distance = partial(_errors, quick_inverse(*parent.edges, options.seed))
         values = design.errors(parent, distance, None, options, nested=False, inverts=True)
         findings = design.fell_apart()
         if findings:
@@ -51,49 +47,41 @@ class Spectral(Measure):
         return evidence.error(self.truth(evidence), 1.0)
 
     def truth(self, evidence: Comparison) -> float:
-        sample, original = evidence.sample, evidence.source
-        n, u, v, w = original.graph.edges
         if evidence.design.is_exact:
             return 0.0
-        scale = binary_scale(w)
-        difference = (sample.laplacian() - original.graph.laplacian()) / scale
+        sample, graph = evidence.sample, evidence.source.graph
+        (n, u, v, w), scale = graph.edges, binary_scale(graph.w)
         with blas_threads(1):
-            solve = _inverse(n, u, v, w / scale, 1e-8)
-            start = _currents(n, u, v, w / scale, 0)
-            return float(pencil_norms(difference.dot, solve, start, exact=True).max())
+            if evidence.precise:
+                difference = (sample.laplacian() - graph.laplacian()) / scale
+                inverse = precise_inverse(n, u, v, w / scale)
+
+                def add_difference(x: Array, out: Array) -> None:
+                    out += difference @ x
+
+                norms = pencil_norms(add_difference, inverse.solve, inverse.currents, PRECISE)
+                return float(norms.max())
+            inverse = evidence.once(_inverse_of)
+            terms = [
+                (row_starts(n, a), b, read_only(weight / scale, inverse.dtype))
+                for a, b, weight in ((u, v, -w), sample.edges[1:])
+            ]
+            norms = pencil_norms(partial(_add_terms, terms), inverse.solve, inverse.currents, QUICK)
+            return float(norms.max()) * _ROUND_UP
 
 
-def _inverse(n: int, u: Array, v: Array, w: Array, tolerance: float) -> Callable[[Array], Array]:
-    small = n <= _DENSE_NODES and w.max() <= _DENSE_SPREAD * w.min()
-    if not (small and edges.count_components(edges.components(n, u, v)) == 1):
-        solver = LaplacianSolver(n, u, v, w).choose_preconditioner()
-        return partial(solver.solve, tolerance=tolerance)
-    lower = np.tril(grounded_inverse(n, u, v, w, Workers()))
-    inverse = lower + np.tril(lower, -1).T
-    inverse -= inverse.mean(axis=0)  # so that rounding cannot feed the constant vector
-    inverse -= inverse.mean(axis=1, keepdims=True)
-    return partial(np.matmul, inverse)
+def _inverse_of(graph: WeightedGraph) -> Inverse:
+    n, u, v, w = graph.edges
+    return quick_inverse(n, u, v, w / binary_scale(w), 0)
 
 
-def _currents(n: int, u: Array, v: Array, w: Array, seed: int) -> Array:
-    """Random vectors with covariance L, which favour no direction of the pencil."""
-    signs = np.random.default_rng(seed).integers(256, size=(len(u), LANES), dtype=np.uint8)
-    currents = lane_array(n, np.float64)
-    add_lane_sums(u, v, np.sqrt(w), signs, np.full(len(u), 127.5), -1.0, currents)
-    return currents
+def _add_terms(terms: list[tuple[Array, Array, Array]], x: Array, out: Array) -> None:
+    for term in terms:
+        add_shared_product(*term, x, out)
 
 
 def _errors(
-    solve: Callable[[Array], Array],
-    seed: int,
-    parent: Replicator,
-    state: None,
-    counts: Array,
-    lanes: int,
+    inverse: Inverse, parent: Replicator, state: None, counts: Array, lanes: int
 ) -> tuple[Array, None]:
-    def multiply(x: Array) -> Array:
-        product = lane_array(parent.n, np.float64)
-        add_lane_product(parent.starts, parent.v, parent.unit, counts, parent.count, x, product)
-        return product
-
-    return pencil_norms(multiply, solve, _currents(*parent.edges, seed))[:lanes], None
+    add_product = parent.differences(counts, inverse.dtype).add_product
+    return pencil_norms(add_product, inverse.solve, inverse.currents, QUICK)[:lanes], None

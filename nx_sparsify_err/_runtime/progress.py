@@ -14,7 +14,7 @@ def _in_notebook() -> bool:
     return hasattr(shell, "kernel")
 
 
-def _someone_is_watching() -> bool:
+def someone_is_watching() -> bool:
     return _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
 
 
@@ -33,7 +33,7 @@ def progress_bar(
     progress: bool | None, description: str, total: int | None = None, unit: str = "step"
 ) -> Iterator[Callable[[int], None]]:
     """Yield `advance(amount)`. `progress=None` shows a bar once the work proves long."""
-    wanted = _someone_is_watching() if progress is None else progress
+    wanted = someone_is_watching() if progress is None else progress
     due = time.monotonic() + (0 if progress else _QUIET_SECONDS)
     bar, done = None, 0
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-from functools import partial
 
 import numpy as np
 
@@ -89,15 +88,17 @@ class Embedding:
         # An even number of blocks that does not depend on n_jobs, so neither does the result.
         count = 2 * math.ceil(projections / (2 * _WIDEST_BLOCK))
         blocks = [block for block in np.array_split(np.arange(projections), count) if len(block)]
-        task = partial(self._solve, LaplacianSolver(n, u, v, w), u, v, w)
-        workers.map(task, blocks, "resistances")
-
-    def _solve(self, solver: LaplacianSolver, u: Array, v: Array, w: Array, block: Array) -> None:
-        n = len(self.degree)
-        currents = _random_currents(n, u, v, w, block[0], len(block))
         # The potentials have energy n. An error of energy 0.01 hardly moves even one resistance.
-        self.potential[:, block] = solver.solve(currents, 0.1 / math.sqrt(n))
-        self.local[:, block] = currents / np.where(self.degree > 0, self.degree, 1)[:, None]
+        tolerance = 0.1 / math.sqrt(n)
+        solver = LaplacianSolver(n, u, v, w).choose_preconditioner(tolerance)
+
+        def solve(block: Array) -> None:
+            columns = slice(block[0], block[-1] + 1)
+            currents = _random_currents(n, u, v, w, block[0], len(block))
+            self.potential[:, columns] = solver.solve(currents, tolerance)
+            self.local[:, columns] = currents / np.where(self.degree > 0, self.degree, 1)[:, None]
+
+        workers.map(solve, blocks, "resistances")
 
     def resistances(self, u: Array, v: Array, w: Array, workers: Workers) -> Array:
         """Of the embedded graph's own edges."""

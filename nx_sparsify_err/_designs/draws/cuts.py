@@ -7,7 +7,6 @@ import numpy as np
 from ..._linalg.crossings import Crossings
 from ..._linalg.cut_sets import CutSets
 from ..._runtime.arrays import Array
-from ..._runtime.jit import compiled
 from ..design import Spread
 from ..options import CHEAP_RESAMPLES, EstimateOptions
 from ..sample import Sample
@@ -61,13 +60,4 @@ def _unknown_unit(sample: Sample, value: Array, unit: Array) -> list[str]:
 def _largest_shift(
     draws: Resampler, crossings: Crossings, inverse_error: Array, counts: Array, lanes: int
 ) -> Array:
-    return _largest_in_each_lane(crossings.sums(draws.shifts(counts)), inverse_error)[:lanes]
-
-
-@compiled
-def _largest_in_each_lane(sums: Array, factor: Array) -> Array:
-    largest = np.zeros(sums.shape[1])
-    for cut in range(len(sums)):
-        for lane in range(len(largest)):
-            largest[lane] = max(largest[lane], abs(sums[cut, lane]) * factor[cut])
-    return largest
+    return (np.abs(crossings.sums(draws.shifts(counts))).T[:lanes] * inverse_error).max(axis=1)

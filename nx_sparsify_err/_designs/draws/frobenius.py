@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._linalg.edges import degrees
 from ..._linalg.lanes import LANES, exceeds, lane_array, like, load, store
-from ..._linalg.products import add_lane_sums
 from ..._runtime.arrays import Array
 from ..._runtime.executors import run_job
 from ..._runtime.jit import compiled
@@ -30,23 +29,19 @@ def frobenius_errors(draws: Resampler, options: EstimateOptions) -> Array:
 
 
 def _distances(draws: Replicator, state: Any, counts: Array, lanes: int) -> tuple[Array, None]:
-    shift = lane_array(draws.n, np.float64)
-    add_lane_sums(draws.u, draws.v, draws.unit, counts, draws.count, 1.0, shift)
-    square = np.einsum("ij,ij->j", shift, shift) + 2 * _edge_squares(
-        draws.unit, counts, draws.count
-    )
-    return np.sqrt(square[:lanes]), None
+    differences = draws.differences(counts, np.float64)
+    shift, square = differences.sums(), np.zeros(LANES)
+    _edge_squares(draws.unit, counts, draws.count, square)
+    return np.sqrt(np.einsum("ij,ij->j", shift, shift) + 2 * square)[:lanes], None
 
 
 @compiled
-def _edge_squares(unit: Array, counts: Array, center: Array) -> Array:
-    squares = np.empty(LANES)
+def _edge_squares(unit: Array, counts: Array, center: Array, squares: Array) -> None:
     total = like(squares, 0.0)
     for e in range(len(unit)):
         shift = (like(squares, load(counts, e)) - center[e]) * unit[e]
         total = total + shift * shift
     store(squares, 0, total)
-    return squares
 
 
 def _batch_moments(
@@ -56,10 +51,9 @@ def _batch_moments(
     counts = draws.resample(seed, number)
     if number == resamples // LANES:  # The sample itself rides in the lane after the last.
         counts[:, lanes - 1] = draws.count
-    sums = lane_array(2 * draws.n, np.float64)
-    square, mean, variance = _moments(
-        draws.starts, draws.v, draws.unit, draws.count, degree, counts, draws.N, sums
-    )
+    sums, moments = lane_array(2 * draws.n, np.float64), np.empty((3, LANES))
+    _moments(draws.starts, draws.v, draws.unit, draws.count, degree, counts, draws.N, sums, moments)
+    square, mean, variance = moments
     return np.column_stack([square, mean, np.sqrt(np.abs(variance))])[:lanes]
 
 
@@ -73,12 +67,12 @@ def _moments(
     counts: Array,
     N: int,
     sums: Array,
-) -> Array:
+    moments: Array,
+) -> None:
     """Each lane's squared error, and the mean and variance of that of its own resamples.
 
     The names follow the formulas in docs/methods.md. Rows 2i and 2i + 1 of `sums` take d_i, s_i.
     """
-    moments = np.empty((3, LANES))
     square = t = fourth = like(sums, 0.0)
     for row in range(len(degree)):
         d, s = load(sums, 2 * row), load(sums, 2 * row + 1)
@@ -113,4 +107,3 @@ def _moments(
     # Both are differences, which leave only rounding where one edge took every draw.
     store(moments, 1, mean * exceeds(mean, s_sum * 1e-13))
     store(moments, 2, variance * exceeds(variance, positive * 1e-14))
-    return moments

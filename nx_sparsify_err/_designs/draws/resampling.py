@@ -43,7 +43,7 @@ class Resampler(Replicator):
 
     @cached_property
     def _edge_of_draw(self) -> Array:
-        return _list_draws(self.count, self.N)
+        return np.repeat(np.arange(len(self.count), dtype=np.uint32), self.count)
 
     def resample(self, seed: int, *key: int) -> Array:
         counts = lane_array(len(self.count), self.count_type)
@@ -52,57 +52,34 @@ class Resampler(Replicator):
             rng = np.random.default_rng(sequence)
             counts[:] = rng.multinomial(self.N, self.count / self.N, size=LANES).T
         else:
-            rate = max(1 - 2.5 / math.sqrt(self.N), 0.0)
-            _resample(self._edge_of_draw, rate, sequence.generate_state(1, np.uint64)[0], counts)
+            thresholds = _poisson_thresholds(max(1 - 2.5 / math.sqrt(self.N), 0.0))
+            start, state = sequence.generate_state(1, np.uint64)[0], lane_array(4, np.uint32)
+            _resample(self._edge_of_draw, thresholds, start, state, counts)
         return counts
 
     def child(self, counts: Array, lane: int) -> "Resampler":
         """One resample as draws of its own, without the edges that it missed."""
-        arrays = _survivors(self.u, self.v, self.unit, counts, lane)
-        u, v, count, unit = (read_only(array) for array in arrays)
-        return Resampler(self.n, u, v, count, unit, self.scale, self.N)
+        count = counts[:, lane].copy()
+        kept = np.flatnonzero(count > 0)
+        u, v, unit = (read_only(array.take(kept)) for array in (self.u, self.v, self.unit))
+        return Resampler(self.n, u, v, read_only(count[kept], np.int64), unit, self.scale, self.N)
+
+
+def _poisson_thresholds(rate: float) -> Array:
+    """32 random bits exceed as many of these as a Poisson count has."""
+    mass = math.exp(-rate) * np.cumprod([1, *(rate / k for k in range(1, _MAX_REPEATS))])
+    return np.minimum(np.cumsum(mass) * 2.0**32 - 0.5, 2.0**32 - 1).astype(np.uint32)
 
 
 @compiled
-def _list_draws(count: Array, N: int) -> Array:
-    edge_of_draw = np.zeros(N + 1, np.int32)
-    position = 0
-    for e in range(len(count)):  # Marks and a running sum avoid a branch on each count.
-        position += count[e]
-        edge_of_draw[position] += 1
-    for draw in range(1, N):
-        edge_of_draw[draw] += edge_of_draw[draw - 1]
-    return edge_of_draw[:N]
-
-
-@compiled
-def _survivors(u: Array, v: Array, unit: Array, counts: Array, lane: int) -> tuple[Array, ...]:
-    size = len(u)
-    new_u, new_v = np.empty(size, np.int32), np.empty(size, np.int32)
-    new_count, new_unit = np.empty(size, np.int64), np.empty(size)
-    kept = 0
-    for e in range(size):
-        new_u[kept], new_v[kept] = u[e], v[e]
-        new_count[kept], new_unit[kept] = counts[e, lane], unit[e]
-        kept += counts[e, lane] > 0
-    return new_u[:kept], new_v[:kept], new_count[:kept], new_unit[:kept]
-
-
-@compiled
-def _resample(edge_of_draw: Array, rate: float, seed: np.uint64, counts: Array) -> None:
+def _resample(
+    edge_of_draw: Array, thresholds: Array, seed: np.uint64, state: Array, counts: Array
+) -> None:
     N = len(edge_of_draw)
-    state = np.empty((4, LANES), np.uint32)
     for word in range(4):
         for lane in range(LANES):
             seed += GOLDEN
             state[word, lane] = mix(seed) >> np.uint64(32)
-    thresholds = np.empty(_MAX_REPEATS, np.uint32)
-    mass = below = math.exp(-rate)
-    for k in range(_MAX_REPEATS):
-        thresholds[k] = min(below * 2.0**32 - 0.5, 2.0**32 - 1)
-        mass *= rate / (k + 1)
-        below += mass
-
     s0, s1, s2, s3 = load(state, 0), load(state, 1), load(state, 2), load(state, 3)
     total = like(state, 0)
     for draw in range(N):
@@ -123,11 +100,12 @@ def _resample(edge_of_draw: Array, rate: float, seed: np.uint64, counts: Array) 
     store(state, 0, total)
 
     for lane in range(LANES):
-        missing = N - int(np.int64(state[0, lane]))
+        missing = N - np.int64(state[0, lane])
         if missing < 0:  # A lane that overshot, about one in 160, starts again.
-            counts[:, lane] = 0
-            missing = N
+            for e in range(len(counts)):
+                counts[e, lane] = 0
+            missing = np.int64(N)
         for _ in range(missing):
             seed += GOLDEN
             uniform = np.int64(mix(seed) >> np.uint64(11)) * 2.0**-53
-            counts[edge_of_draw[min(int(uniform * N), N - 1)], lane] += 1
+            counts[edge_of_draw[np.int64(uniform * N)], lane] += 1

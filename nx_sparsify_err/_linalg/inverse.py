@@ -1,0 +1,91 @@
+"""The inverse of one Laplacian, for the hundreds of solves that a spectral error takes."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from .._runtime.arrays import Array, read_only
+from .._runtime.threads import Workers
+from . import edges
+from .dense import grounded_inverse
+from .lane_cg import iterates
+from .lanes import LANES, lane_array
+from .products import LaneLaplacians, add_shared_product, row_starts
+from .solver import LaplacianSolver
+
+_DENSE_NODES = 1_000
+_DENSE_SPREAD = 1e6  # of the weights; beyond it a dense inverse loses the light cuts
+_FLOAT32_SPREAD = 1e12  # of the weights; beyond it the squares of potentials leave float32's range
+_JACOBI_STEPS = 200  # in float32 lanes; they cost what one solve with a Cholesky factor costs
+
+Iterates = Callable[[Array], Iterator[tuple[Array, float]]]
+
+
+@dataclass(frozen=True)
+class Inverse:
+    solve: Callable[[Array], Array]  # of a lane array
+    currents: Array  # random, with covariance L, so that they favour no direction of a pencil
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.currents.dtype
+
+
+def precise_inverse(n: int, u: Array, v: Array, w: Array) -> Inverse:
+    solve = _dense_solve(n, u, v, w)
+    if solve is None:
+        solve = partial(LaplacianSolver(n, u, v, w).choose_preconditioner().solve, tolerance=1e-8)
+    return Inverse(solve, _currents(n, u, v, w, 0))
+
+
+def quick_inverse(n: int, u: Array, v: Array, w: Array, seed: int) -> Inverse:
+    """Good to three digits, and to a tenth along any one of the n directions, such as a light cut.
+
+    A fixed number of float32 steps serves, if that matches the certified solver on the currents.
+    """
+    currents, tolerance = _currents(n, u, v, w, seed), min(1e-3, 0.1 / math.sqrt(n))
+    if (solve := _dense_solve(n, u, v, w)) is not None:
+        return Inverse(solve, currents)
+    solver = LaplacianSolver(n, u, v, w).choose_preconditioner(tolerance)
+    if w.max() <= _FLOAT32_SPREAD * w.min():
+        exact, narrow = solver.solve(currents, tolerance), currents.astype(np.float32)
+        allowed = tolerance**2 * np.einsum("ij,ij->j", exact, currents)
+        jacobi, look = _jacobi(n, u, v, w), 1
+        for steps, (x, _) in enumerate(islice(jacobi(narrow), _JACOBI_STEPS), 1):
+            if steps == look:
+                look, error = look + 1 + look // 8, x - exact
+                if (np.einsum("ij,ij->j", error, solver.multiply(error)) <= allowed).all():
+                    return Inverse(partial(_after, steps, jacobi), narrow)
+    return Inverse(partial(solver.solve, tolerance=tolerance), currents)
+
+
+def _jacobi(n: int, u: Array, v: Array, w: Array) -> Iterates:
+    degree, inverse = edges.degrees(n, u, v, w), lane_array(n, np.float32)
+    inverse[:] = np.divide(1, degree, out=np.zeros(n), where=degree > 0)[:, None]
+    product = partial(add_shared_product, row_starts(n, u), v, read_only(w, np.float32))
+    return partial(iterates, product, 0.0, inverse)
+
+
+def _after(steps: int, jacobi: Iterates, right: Array) -> Array:
+    return next(islice(jacobi(right), steps - 1, None))[0]
+
+
+def _dense_solve(n: int, u: Array, v: Array, w: Array) -> Callable[[Array], Array] | None:
+    small = n <= _DENSE_NODES and w.max() <= _DENSE_SPREAD * w.min()
+    if not (small and edges.count_components(edges.components(n, u, v)) == 1):
+        return None
+    lower = np.tril(grounded_inverse(n, u, v, w, Workers()))
+    inverse = lower + np.tril(lower, -1).T
+    inverse -= inverse.mean(axis=0)  # so that rounding cannot feed the constant vector
+    inverse -= inverse.mean(axis=1, keepdims=True)
+    return partial(np.matmul, inverse)
+
+
+def _currents(n: int, u: Array, v: Array, w: Array, seed: int) -> Array:
+    signs = np.random.default_rng(seed).integers(256, size=(len(u), LANES), dtype=np.uint8)
+    center = np.full(len(u), 127.5)
+    return LaneLaplacians(row_starts(n, u), v, np.sqrt(w), signs, center, np.float64).sums(-1.0)
