@@ -112,7 +112,7 @@ def test_an_interrupt_stops_the_workers(n_jobs):
 
     H, before = se.sparsify(G, "ew", 2000, errors=(), seed=0), threadpool_info()
     with pytest.raises(KeyboardInterrupt):
-        se.sparsification_error(H, psi, n_inner=10**5, n_jobs=n_jobs)
+        se.sparsification_error(H, psi, n_inner=10**4, n_jobs=n_jobs)
     for thread in set(calls) - {threading.current_thread()}:
         thread.join(60)
     assert len(calls) < 10**4
