@@ -26,7 +26,7 @@ class Frobenius(Measure):
         size = _norm(*evidence.sample.edges)
         # The error is unrelated to G, so their squares add up to that of H.
         share = float(np.median(spread.distribution)) / size if size else 0.0
-        least = size * math.sqrt(max(1 - share**2, 0))
+        least = size * math.sqrt(max(1 - share * share, 0))
         if totals is not None:
             least = max(least, float(scipy.linalg.norm(totals.degree)))
         return evidence.of(ErrorBound, spread, _size=size, _source_size=least)
