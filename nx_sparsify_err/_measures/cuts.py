@@ -65,7 +65,10 @@ class CutIntervals(Intervals):
         assert self._by_inside is not None
         inside = self._by_inside
         few = self._counted < _NORMAL_PICKS * unit
-        low, high = self._count_ends(critical, self._counted, error / (1 + inside), few)
+        error = error / (1 + inside)
+        low, high = self._count_ends(critical, self._counted, error, few)
+        # The kept edges may be all that there are, which a gamma law would not allow.
+        low = np.minimum(low, self._counted - critical * np.hypot(error, unit * few))
         ends = np.where(
             inside, self._most - 2 * np.array([high, low]), self._least + np.array([low, high])
         )

@@ -19,6 +19,8 @@ from .._runtime.limits import EIGENVECTOR_ENTRIES, FREE_EIGENVALUES
 from .._runtime.threads import blas_threads
 from .base import Measure
 
+_LOG_OF_ANYTHING = 99  # short of overflow
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class EigenvalueIntervals(Intervals):
@@ -41,10 +43,11 @@ class EigenvalueIntervals(Intervals):
     def _ends(self, critical: float) -> tuple[Array, Array]:
         value = self.estimate
         if self._spread is not None and self._shift is not None:
-            low = value * np.exp(np.minimum(self._shift, 0) - critical * self._spread)
-            high = value * np.exp(
-                np.minimum(np.maximum(self._shift, 0) + critical * self._spread, 99)
-            )
+            reach = critical * self._spread
+            up = np.minimum(np.maximum(self._shift, 0) + reach, _LOG_OF_ANYTHING)
+            # Eigenvalues that noise has shifted unequally may have changed places.
+            low = np.sort(value * np.exp(np.minimum(self._shift, 0) - reach))
+            high = np.sort(value * np.exp(up))
         else:
             low = value / (1 + critical)
             high = value / (1 - critical) if critical < 1 else np.full(len(value), np.inf)

@@ -64,18 +64,10 @@ class Balanced(Design):
     def story(self) -> str:
         return "balanced"
 
-    @cached_property
-    def _degree(self) -> Array:
-        assert self.sample.totals is not None
-        return self.sample.totals.degree
-
-    @cached_property
-    def _degree_error(self) -> Array:
-        sample = self.sample
-        return degrees(sample.n, sample.u, sample.v, sample.excess) - sample.left_out_weight
-
     def losses(self) -> list[str]:
-        off = np.count_nonzero(np.abs(self._degree_error) > _DEGREE_ERROR * self._degree)
+        assert self.sample.totals is not None
+        allowed = _DEGREE_ERROR * self.sample.totals.degree
+        off = np.count_nonzero(np.abs(self.sample.degree_error) > allowed)
         if off <= _DEGREE_ERROR * self.sample.n:
             return self.fell_apart()
         return [*self.fell_apart(), f"The degrees of {off:,} nodes are more than 1% off G's."]
@@ -135,19 +127,20 @@ class Balanced(Design):
         """The replicates against the known error, over all nodes and at the worst one."""
         halves, (n, u, v, weight) = self.replicator, self.replicator.edges
         known = squared_errors_at_nodes(self.sample, halves.scale)
-        known += (self._degree_error / halves.scale) ** 2
+        known += (self.sample.degree_error / halves.scale) ** 2
         shown, worst = degrees(n, u, v, (weight * halves.step) ** 2), known.argmax()
         share = min(shown.sum() / known.sum(), shown[worst] / known[worst]) if known.any() else 1
         if share >= _SEEN_SHARE:
             return []
         return [
-            f"Replicates show only {share:.0%} of the error that is known to be there: H lacks heavy "
-            'edges of G, or cannot match its degrees. Keep more edges, or sample by "er" or "degree".'
+            f"Replicates show only {share:.0%} of the error that is known to be there: H lacks "
+            "heavy edges of G, or cannot match its degrees. Keep more edges, or sample by "
+            '"er" or "degree".'
         ]
 
     def frobenius(self, options: EstimateOptions) -> Spread:
         sample = self.sample
-        parts = [self._degree_error, sample.left_out_norm, math.sqrt(2) * sample.excess]
+        parts = [self.sample.degree_error, sample.left_out_norm, math.sqrt(2) * sample.excess]
         error = scipy.linalg.norm(np.concatenate(parts)) if sample.n else 0.0
         return Spread(np.array([error]), fields={"confidence": 1.0})
 

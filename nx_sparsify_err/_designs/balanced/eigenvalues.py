@@ -10,6 +10,7 @@ D. R. Judkins, "Fay's Method for Variance Estimation", Journal of Official Stati
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -41,11 +42,17 @@ class _LogRatios:
     def _weights(self, count: Array) -> Array:
         return self.halves.unit * (1 + _FAY * (count.astype(np.float64) - 1))
 
+    @cached_property
+    def _potentials(self) -> Array:
+        if not self.normalized:
+            return self.vectors
+        degree = degrees(*self.halves.edges)
+        return self.vectors / np.sqrt(np.where(degree > 0, degree, 1))[:, None]
+
     def _in_span(self, w: Array) -> Array:
         """Within the span of H's eigenvectors, which takes one product."""
-        halves, x, gram = self.halves, self.vectors, None
+        halves, x, gram = self.halves, self._potentials, None
         if self.normalized:
-            x = x / np.sqrt(np.maximum(degrees(*halves.edges), 1e-300))[:, None]
             gram = x.T @ (x * degrees(halves.n, halves.u, halves.v, w)[:, None])
         ritz = scipy.linalg.eigvalsh(x.T @ block_product(halves.starts, halves.v, w, x), gram)
         return self._log(ritz)
@@ -57,6 +64,13 @@ class _LogRatios:
 
     def __call__(self, counts: Array, lanes: int) -> Array:
         return np.array([self._in_span(self._weights(count)) for count in counts.T[:lanes]])
+
+    def largest_steps(self) -> Array:
+        """The most that one edge's step moves each eigenvalue, as a share of it."""
+        halves, values = self.halves, self.values[self.values > 0]
+        steps, u, v = halves.unit * halves.step, halves.u, halves.v
+        columns = self._potentials.T[: len(values)]
+        return np.array([(steps * (x[u] - x[v]) ** 2).max() for x in columns]) / values
 
     def gain(self, count: Array) -> Array:
         """What the eigenvalues lose when the eigenvectors may leave that span."""
@@ -74,9 +88,10 @@ def eigenvalue_spread(
     gains = np.array(run_job(ratios.gain, counts, options.workers, options.title))
     slope = (gains.mean(axis=0) - shifts.mean(axis=0)) / _FAY**2
     spread = shifts.std(axis=0, ddof=1)
-    zeros = np.zeros(len(values) - len(slope))
+    # Where few edges decide an eigenvalue, H may have one too few, and show too little spread.
+    one_more, zeros = ratios.largest_steps(), np.zeros(len(values) - len(slope))
     fields = {
-        "_spread": np.append(zeros, spread / _FAY),
-        "_shift": np.append(zeros, 2 * slope),
+        "_spread": np.append(zeros, np.hypot(spread / _FAY, one_more)),
+        "_shift": np.append(zeros, 2 * slope + one_more),
     }
     return Spread(largest_deviations(shifts - shifts.mean(axis=0), spread), [], fields)

@@ -5,8 +5,9 @@ References
 P. J. McCarthy, "Pseudo-Replication: Half Samples", Review of the ISI 37, 1969.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from .trails import Trails
 
 _REACH = 3  # With fixed pairs, all replicates would share a few long trails and their coins.
 _SWEEPS = 8
+_MAX_DEGREE_ERROR = 0.5  # so that no target is 0
 _RELUCTANCE = 0.01  # small enough to matter only where a node has no better stand-in
 _FLOAT32_SPREAD = 1e25  # of the weights; beyond it the lightest would underflow
 
@@ -31,6 +33,7 @@ class HalfSamples(Replicator):
     """A replicate multiplies each edge's weight by 1 + step or 1 - step, and is raked."""
 
     step: Array
+    degree_error: Array  # at each node, as a share of its degree
 
     @classmethod
     def of(cls, sample: BalancedSample) -> "HalfSamples":
@@ -38,7 +41,14 @@ class HalfSamples(Replicator):
         unit = read_only(sample.unit / scale)
         size = np.sqrt(_squared_steps(sample, scale))
         step = np.divide(size, unit, out=(size > 0) * 1.0, where=size < unit)
-        return cls(sample.n, sample.u, sample.v, sample.count, unit, scale, step)
+        assert sample.totals is not None
+        degree = np.maximum(sample.totals.degree, np.finfo(float).tiny)
+        error = np.minimum(np.abs(sample.degree_error) / degree, _MAX_DEGREE_ERROR)
+        return cls(sample.n, sample.u, sample.v, sample.count, unit, scale, step, error)
+
+    def linked(self) -> tuple[Self, Array]:
+        halves, kept = super().linked()
+        return replace(halves, degree_error=self.degree_error[kept]), kept
 
     @cached_property
     def count_type(self) -> type:
@@ -58,7 +68,9 @@ class HalfSamples(Replicator):
         signs = np.array([self._signs(rng) for _ in range(LANES)])
         np.multiply(signs.T, self.step[:, None].astype(self.count_type), out=counts)
         counts += 1
-        degree += degrees(*self.edges)[:, None]
+        # What raking has left of the error in H's degrees is known, and is part of H's error.
+        off = rng.choice(np.array([-1, 1], np.int8), degree.shape) * self.degree_error[:, None]
+        degree += degrees(*self.edges)[:, None] * (1 + off)
         product = partial(_lane_neighbour_sums, self.u, self.v, self.unit, counts)
         _scale_at_ends(self.u, self.v, raking_factors(product, degree, degree, _SWEEPS), counts)
         return counts
@@ -77,7 +89,8 @@ def _squared_steps(sample: BalancedSample, scale: float) -> Array:
     """Each weight squared times 1 - p, which estimates the variance of keeping or dropping.
 
     The sum that these should have at each node is known. Where they fall short, as when a nearly
-    certain edge was lost, the node's kept edges stand in. Where both ends have too much, they shrink.
+    certain edge was lost, the node's kept edges stand in. Where both ends have too much, they
+    shrink.
     """
     n, u, v, weight = sample.n, sample.u, sample.v, sample.unit / scale
     square, known = weight**2 * (1 - sample.probability), squared_errors_at_nodes(sample, scale)

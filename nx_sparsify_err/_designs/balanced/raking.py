@@ -15,7 +15,7 @@ from ..._runtime.jit import compiled
 from ..._runtime.threads import checkpoint
 
 # A loop of this share of its degree holds each factor back, where no factors can meet the targets.
-_DAMPING = 0.01
+_DAMPING = 0.003
 _BAND = 0.005  # half of the 1% that is promised, since neighbours move each other
 _MAX_FACTOR = 2.0  # A degree that is further off lacks edges, and scaling the rest would not help.
 _MAX_SWEEPS = 60

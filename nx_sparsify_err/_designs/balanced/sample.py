@@ -1,10 +1,12 @@
 """Edges that were picked together, and the totals of those that were left out."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from ..._linalg.edges import degrees
 from ..._runtime.arrays import Array, read_only
 from ..sample import Sample
 
@@ -47,6 +49,11 @@ class BalancedSample(Sample):
     def excess(self) -> Array:
         """The weight that each edge carries for those that were left out."""
         return self.unit - self.original_weight
+
+    @cached_property
+    def degree_error(self) -> Array:
+        """Each node's degree in H less that in G."""
+        return degrees(self.n, self.u, self.v, self.excess) - self.left_out_weight
 
     def is_sound(self) -> bool:
         lengths = dict.fromkeys(_EDGE_ARRAYS, len(self.u)) | dict.fromkeys(_NODE_ARRAYS, self.n)
