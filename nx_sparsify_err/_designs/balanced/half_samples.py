@@ -21,7 +21,7 @@ from .raking import raking_factors
 from .sample import BalancedSample
 from .trails import Trails
 
-_REACH = 3  # With fixed pairs, all replicates would share a few long trails and their coins.
+_REACH = 2  # With fixed pairs, all replicates would share a few long trails and their coins.
 _SWEEPS = 8
 _MAX_DEGREE_ERROR = 0.5  # so that no target is 0
 _RELUCTANCE = 0.01  # small enough to matter only where a node has no better stand-in
@@ -72,7 +72,7 @@ class HalfSamples(Replicator):
         off = rng.choice(np.array([-1, 1], np.int8), degree.shape) * self.degree_error[:, None]
         degree += degrees(*self.edges)[:, None] * (1 + off)
         product = partial(_lane_neighbour_sums, self.u, self.v, self.unit, counts)
-        _scale_at_ends(self.u, self.v, raking_factors(product, degree, degree, _SWEEPS), counts)
+        _scale_at_ends(self.u, self.v, raking_factors(product, degree, _SWEEPS), counts)
         return counts
 
     def thinned(self, seed: int) -> Array:
@@ -80,8 +80,9 @@ class HalfSamples(Replicator):
 
 
 def squared_errors_at_nodes(sample: BalancedSample, scale: float) -> Array:
-    """The sum over each node's edges in G of (weight in H - weight in G) squared."""
-    kept = degrees(sample.n, sample.u, sample.v, (sample.excess / scale) ** 2)
+    """The sum over each node's uncertain edges in G of (weight in H - weight in G) squared."""
+    excess = sample.excess / scale * (sample.probability < 1)
+    kept = degrees(sample.n, sample.u, sample.v, excess**2)
     return kept + (sample.left_out_norm / scale) ** 2
 
 

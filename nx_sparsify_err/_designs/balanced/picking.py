@@ -8,7 +8,7 @@ from ..design import Share
 from ..source import Source
 from .candidates import Edges, LeftOut, budget, find_candidates
 from .linking import linked
-from .raking import into_band, raked
+from .raking import raked
 from .sample import BalancedSample
 from .trails import Trails, round_together
 
@@ -23,10 +23,9 @@ def pick(source: Source, size: int | Share, rng: np.random.Generator) -> Balance
     scale = binary_scale(totals.degree)
     degree = totals.degree / scale
 
-    def with_excess(edges: Edges, weight: Array, sweeps: int) -> Array:
-        """Each edge keeps its own weight, and what it carries for the others is raked."""
-        excess, target = np.maximum(weight - edges.w, 0) / scale, left_out.at_nodes(n)[0] / scale
-        return edges.w + scale * raked(edges.u, edges.v, excess, target, degree, sweeps)
+    def with_degrees(edges: Edges, weight: Array, sweeps: int) -> Array:
+        weight = scale * raked(edges.u, edges.v, weight / scale, degree, sweeps)
+        return np.where(weight > 0, weight, edges.w)  # 0 only by underflow beside the heaviest
 
     if m == totals.n_edges:
         nothing, ones = np.zeros(n), np.ones(m)
@@ -34,7 +33,7 @@ def pick(source: Source, size: int | Share, rng: np.random.Generator) -> Balance
         return BalancedSample(n, m, pool.u, pool.v, ones, pool.w, totals, None, *parts)
 
     first = pool.score / np.maximum(pool.score, first_step)
-    estimate = with_excess(pool, pool.w / first, _CANDIDATE_SWEEPS)
+    estimate = with_degrees(pool, pool.w / first, _CANDIDATE_SWEEPS)
     score = estimate / pool.w * pool.score
     step = _step_for(score, m)
     second = score / np.maximum(score, step)
@@ -53,10 +52,7 @@ def pick(source: Source, size: int | Share, rng: np.random.Generator) -> Balance
     left_out.add(pool, kept)
     index = np.flatnonzero(kept)
     edges = pool.at(index)
-    weight = with_excess(edges, weight[index], _FINAL_SWEEPS)
-    weight = into_band(edges.u, edges.v, weight / scale, degree) * scale
-    # A weight that underflowed beside the heaviest keeps its own value.
-    weight = np.where(weight > 0, weight, edges.w)
+    weight = with_degrees(edges, weight[index], _FINAL_SWEEPS)
     sums, norms, ratios = left_out.at_nodes(n)
     parts = probability[index], edges.w, sums, norms, np.minimum(ratios * step, totals.degree)
     return BalancedSample(n, m, edges.u, edges.v, np.ones(m), weight, totals, None, *parts)
