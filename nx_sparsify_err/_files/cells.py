@@ -107,7 +107,8 @@ def thousands_doubts(cells: list[str], delimiter: str) -> list[str]:
     marks = ".," if delimiter == ";" else "."
     marked = [cell for cell in cells if re.search(f"[{marks}]", cell)]
     bare = [cell for cell in cells if cell.isdecimal() and cell != "0"]
-    if not (marked and bare) or max(map(len, bare)) > 3:
+    foreign = delimiter == ";" and "." in "".join(marked)  # where the comma is the decimal mark
+    if not (marked and (bare or foreign)) or max(map(len, bare), default=0) > 3:
         return []
     if not all(re.fullmatch(rf"[1-9]\d{{0,2}}[{marks}]\d{{3}}", cell) for cell in marked):
         return []

@@ -4,7 +4,6 @@ import re
 
 from .._graph.read_options import ReadOptions, fault
 from .compression import ZIP_MAGIC, format_suffix, zip_members
-from .layout import ADJACENCY_LIST
 from .matrix_table import holds_matrix
 from .text import TextFile
 
@@ -24,6 +23,7 @@ _SIGNATURES = {
     "json": r'\A\s*(\{\s*"|\[\s*[{\[])',
 }
 _AS_CSV = "Export its edges as CSV or GraphML."
+_BY_NETWORKX = "Pass nx.read_adjlist(path) as the graph."
 _BY_IGRAPH = "Read it with igraph, and pass that graph."
 _DL_HEADING = rb"\s*dl[\s,]+(n[rcm]?\s*[=\s]\s*\d+\W+[a-z]|n[rc]?\s*=|format)"
 # Formats that are not read: their names, suffixes, first bytes, and what to do.
@@ -36,7 +36,7 @@ _OTHERS = [
     ("TGF", ".tgf", None, "Pass skip_rows= to reach the edges, with format=\"edgelist\"."),
     ("LEDA", ".gw .leda", rb"(#.*\s+)*LEDA\.GRAPH", "Pass nx.read_leda(path) as the graph."),
     ("graph6", ".g6 .s6", rb">>(graph|sparse)6<<", "Pass nx.read_graph6(path) as the graph."),
-    ("a list of neighbours", ".adjlist .adj", rb"#.*\n# GMT .*\n#", ADJACENCY_LIST),
+    ("an adjacency list", ".adjlist .adj", rb"#.*\n# GMT .*\n#", _BY_NETWORKX),
     ("MATLAB", ".mat", rb"MATLAB \d\.\d MAT", "Pass a matrix from scipy.io.loadmat(path)."),
     ("a NumPy array", ".npy", rb"\x93NUMPY", "Pass np.load(path) as the graph."),
     ("HDF5", ".h5 .h5ad", rb"\x89HDF", "Load its matrix with h5py or anndata, and pass that."),

@@ -61,11 +61,11 @@ class EdgeListFile:
                 "with skip_rows=."
             )
             raise fault(self.path, line - 1, problem)
-        lone = mentions == len(set(layout.doubtful_ends)) == 2
+        lone = 0 < mentions == len(layout.doubtful_ends) == len(set(layout.doubtful_ends))
         if lone or self._first_row_gives_sizes(count - 1):
             self.first_row_doubt = (
                 f"The first row, {layout.first_row[:4]}, was read as an edge, but "
-                f"{'its ends never occur again' if lone else 'it may count the nodes and edges'}. "
+                f"{f'{layout.doubtful_ends[0]!r} never occurs again' if lone else 'it may count the nodes and edges'}. "
                 "Pass header=True if it is no edge, and header=False if it is."
             )
 

@@ -17,7 +17,7 @@ _OTHERS = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1256", "c
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}|(?<![A-Za-z])[\x80-\xff]{2}(?![A-Za-z])")
 _NOT_WESTERN = re.compile(
     rb"[^\0-\x80\x85\x91-\x97\xa0\xa7\xa9-\xab\xae\xb0\xb4-\xb7\xba\xbb\xc0-\xcf"
-    rb"\xd1-\xdc\xdf-\xef\xf1-\xfc]"
+    rb"\xd1-\xdc\xdf-\xef\xf1-\xfc]|\xf5(?!e)"
 )
 _STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES = 2**14  # of words that are not ASCII; charset-normalizer looks at less

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._graph import column_names as naming
-from .._graph.column_evidence import DATE
+from .._graph.column_evidence import CHANCE_ROWS, DATE
 from .._graph.read_options import WHITESPACE, ReadOptions, fault
 from .cells import MISSING, is_number
 from .table_head import Row, TableHead
@@ -80,6 +80,7 @@ def _is_heading(head: TableHead, at: int) -> bool:
     filled = [cell for cell in cells if cell]
     if all(map(is_number, filled)):  # pandas numbers columns that have no names
         unlike = cells[0] == "" or not any(is_number(row[0]) for row in below)
+        unlike |= len(below) >= CHANCE_ROWS and all("." in row[-1] for row in below)
         return unlike and filled == list(map(str, range(head.width - (cells[0] == ""))))
     labels = {label for row in below for label in row[:2]}
     if naming.named_ends(cells) and not (set(filled) & labels and cells not in below):
@@ -104,9 +105,14 @@ def _is_heading(head: TableHead, at: int) -> bool:
     )
 
 
-def may_be_header(cells: list[str], below: list[Row]) -> bool:
-    """Whether a row that was taken for an edge is in doubt, should its ends never occur again."""
-    if not below or cells == list(map(str, range(len(cells)))):
-        return bool(below)
-    unlike = not is_number(cells[0]) and all(is_number(row[0]) for _, row in below)
-    return unlike or bool(naming.named_ends(cells)) or not any(map(_is_value, cells))
+def doubtful_labels(cells: list[str], ends: tuple[str, str], head: TableHead) -> tuple[str, ...]:
+    """Of a row that was taken for an edge: it may be a header if these never occur again."""
+    below = head.rows[[row for _, row in head.rows].index(cells) + 1 :]
+    if not below:
+        return ()
+    if cells == list(map(str, range(len(cells)))):  # pandas' names, or the usual first edge
+        labels = {label for _, row in below for label in row[:2]}
+        few_leaves = len(below) > max(2 * len(labels), CHANCE_ROWS)
+        return ends[:1] if few_leaves and head.delimiter == "," else ends
+    unlike = {is_number(row[0]) for _, row in below} == {not is_number(cells[0])}
+    return ends if unlike or naming.named_ends(cells) or not any(map(_is_value, cells)) else ()

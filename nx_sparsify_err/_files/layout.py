@@ -12,7 +12,7 @@ from .._graph.columns import Columns, choose_columns
 from .._graph.read_options import ReadOptions, fault
 from .._graph.spellings import INTEGER
 from .cells import OWN_HEADER, attributes_in, guess_decimal, is_number, number, thousands_doubts
-from .header import find_header, may_be_header, with_corner_cell
+from .header import doubtful_labels, find_header, with_corner_cell
 from .table_head import KONECT_KIND, Row, TableHead, has_half_a_bracket
 from .text import TextFile
 
@@ -94,7 +94,9 @@ def edge_list_layout(file: TextFile, options: ReadOptions) -> Layout:
         )
     sizes = map((_KONECT_SIZE if kind else _SNAP_SIZE).match, preamble)
     row = data[0][1] if data and not names and options.header is None and not kind else []
-    doubtful = len(row) == width and may_be_header(row, data[1:])
+    doubtful: tuple[str, ...] = ()
+    if len(row) == width:
+        doubtful = doubtful_labels(row, (row[columns.source], row[columns.target]), head)
     return Layout(
         head,
         decimal,
@@ -105,7 +107,7 @@ def edge_list_layout(file: TextFile, options: ReadOptions) -> Layout:
         has_dicts,
         next((int(match[1]) for match in sizes if match), 0),
         row,
-        (row[columns.source], row[columns.target]) if doubtful else (),
+        doubtful,
         frozenset(ends[0] + ends[1]),
     )
 
@@ -187,8 +189,10 @@ def _check_unnamed(table: list[Column], columns: Columns) -> list[str]:
 def _check_labels(sources: list[str], targets: list[str]) -> list[str]:
     """Labels should not look like pieces of a cell, nor like several cells."""
     labels = sources + targets
-    if sources and all(label.endswith(":") for label in sources):
-        raise ValueError(f"each row begins like {sources[0]!r}. {ADJACENCY_LIST}")
+    if sources and (
+        all(x.endswith(":") for x in sources) or any(x[:2] in ("{}", "{'") for x in targets)
+    ):
+        raise ValueError(f"rows such as that of {sources[0]!r} list neighbours. {ADJACENCY_LIST}")
     if 2 * len(halves := list(filter(has_half_a_bracket, labels))) >= len(labels) > 0:
         raise ValueError(
             f"labels such as {halves[0][:40]!r} hold half a bracket, so the rows were cut in the "

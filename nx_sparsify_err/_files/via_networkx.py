@@ -98,6 +98,8 @@ def _parse_gml(text: str) -> list[nx.Graph]:
 
 
 def _parse_json(text: str) -> list[nx.Graph]:
+    if re.match(r"\s*(\[|\{.*\}\s*\n\s*\{)", text):
+        raise ValueError("for a list of records, pass pandas.read_json(path) as the graph")
     data = json.loads(text)
     key = "links" if "links" in data else "edges"
     if not (isinstance(data, dict) and "nodes" in data and key in data):

@@ -18,31 +18,27 @@ _ENDS = _pairs(
     "person/friend follower/followee employee/manager citing/cited"
 )
 _SIDES = {*_ENDS, *_pairs("0/1 1/2 a/b i/j x/y left/right first/second")}
-WEIGHTS: tuple[str, ...] = (
-    "weight",
-    "weights",
-    "edgeweight",
-    "combinedscore",
-    "w",
-    "conductance",
-    "strength",
-)
-WEIGHTS += ("count", "value")
+WEIGHTS = "weight weights edgeweight combinedscore w conductance strength count value".split()  # noqa: SIM905
 
 # These are for `plain` names.
 INDEX = re.compile(r"|unnamed\d+(level\d+)?|index|indexlevel\d+")
-ROW_ID = re.compile(r"(edge|row|record|event|s?u)?(id|no|nr)|edge|row|key|level0")
+ROW_ID = re.compile(r"(edge|row|record|event|s?u)?(id|no|nr)|edge|row|key")
 TIME = re.compile(r"(unix|start|end|date)?(time|date|timestamp)|ts|year|epoch")
 AUTOMATIC = re.compile(r"(v|x|var|col|column|c|f)?\d+")  # from R, pandas, Spark and the like
-_NO_WEIGHT = re.compile(r"^$|id$|index|^unnamed|time|date|year|label|type|key|dist|length|cost")
+_NO_WEIGHT = re.compile(
+    r"^$|id$|index|^unnamed|^level0|time|date|year|label|type|key|dist|length|cost"
+)
 SELDOM_WEIGHT = re.compile(
-    r"(adj)?[pq](val(ue)?|adj)|fdr|rank|sign|lat(itude)?|lon(gitude)?|layer|wave"
+    r"(adj|raw)?[pq](val(ue)?s?(adj.*)?|adj)|.*pvalue|fdr|km|miles|latency|rank|sign|lat(itude)?|lon(gitude)?|layer|wave"
     r"|t|ts|day|week|month|hour|epoch|step|when|start|end|(created|updated|sent)(at|on|utc)?"
 )
-_THING = re.compile(
-    r"(item|movie|film|product|book|song|track|artist|paper|doc(ument)?|tag|group|event|course"
-    r"|business|venue|drug|disease|term|word)s?(id|no|nr)?"
+_KIND = re.compile(
+    r"(item|movie|film|product|book|song|track|artist|paper|doc(ument)?|tag|group|event|course|term"
+    r"|business|venue|drug|disease|word|school|company|firm|board|project|category|skill|store|shop"
+    r"|article|game|club|plant|pollinator|user|customer|person|student|patient|author|actor|member"
+    r"|employee|director|player|gene|code)s?(id|no|nr)?"
 )
+_PEOPLE = re.compile(r"user|customer|person|student|patient|author|actor|member|employee|director")
 _ROLE = re.compile(r"friend|follow|manager|parent|neighbou?r|contact|other|partner|eeid$|erid$")
 
 
@@ -81,9 +77,7 @@ def name_two_kinds(first: Any, second: Any) -> bool:
     a, b = plain(first), plain(second)
     if common_stem(first, second) is not None or named_ends([a, b]) or a in b or b in a:
         return False
-    if _THING.fullmatch(a) or _THING.fullmatch(b):
-        return True
-    ids = (
-        a.endswith("id") and b.endswith("id") and len(set(_words(first)) & set(_words(second))) < 2
-    )
+    if _KIND.fullmatch(a) and _KIND.fullmatch(b):
+        return not (_PEOPLE.match(a) and _PEOPLE.match(b))
+    ids = a[-2:] == b[-2:] == "id" and len(set(_words(first)) & set(_words(second))) < 2
     return ids and not any(_ROLE.search(name) for name in (a, b) if not re.match("user|cust", name))

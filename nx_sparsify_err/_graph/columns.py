@@ -6,15 +6,12 @@ plausible, a doubt names it and the option that settles it. Where none fits, it 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 from . import column_names as naming
-from .column_evidence import Column, bookkeeping, readings
+from .column_evidence import CHANCE_ROWS, Column
+from .ends import guess_ends
 from .read_options import ReadOptions
-
-_CLEAR_LEAD = 0.5  # half of what standing in the usual place is worth
-_CHANCE_ROWS = 8  # So many weights are in order by chance once in 40,000 tables.
 
 
 @dataclass(frozen=True)
@@ -43,13 +40,15 @@ def choose_columns(table: Sequence[Column], options: ReadOptions) -> Columns:
         rest = [column for column in table if column not in (source, target, weight)]
         if len(rest) + bool(source or target) < 2:
             raise ValueError("weight= names a column that is needed as an end.")
-        guess = _guess_ends([c for c in table if c is not weight], doubts)
+        guess = guess_ends([c for c in table if c is not weight], doubts)
         if source or target:  # The user has looked, and the other end is the guess's.
             doubts, other = [], guess[bool(source)]
             guess = (other, other) if other in rest else (rest[0], rest[0])
         source, target = source or guess[0], target or guess[1]
     if options.weight is None:
-        weight = _guess_weight([c for c in table if c not in (source, target)], doubts)
+        others = [c for c in table if c not in (source, target)]
+        named = naming.named_ends([source.word, target.word])
+        weight = _guess_weight(others, 0 if named else source.position, doubts)
     if len({source, target, weight}) < 3:
         raise ValueError("source=, target= and weight= must name three different columns.")
     if options.bipartite is None and _may_be_two_kinds(source, target):
@@ -79,54 +78,25 @@ def _find(option: str, given: Any, table: Sequence[Column]) -> Column:
     )
 
 
-def _guess_ends(table: list[Column], doubts: list[str]) -> tuple[Column, Column]:
-    at = naming.named_ends([column.word or "" for column in table])
-    named = at and (table[at[0]], table[at[1]])
-    may_be_times = named and named[0].word in ("start", "from") and at != (0, 1)
-    if named and not (may_be_times and (named[0].word == "start" or named[0].has_dates)):
-        return named
-    best, *rivals = readings(table, named)
-    a, b = best.ends
-    passed = [
-        c for c in table[: b.position] if c not in best.ends and not c.is_called(naming.INDEX)
-    ]
-    read = f"The ends were read from {a} and {b}"
-    choose = f"Pass source={a.option}, target={b.option} if that is right, or choose others so."
-    if passed and not best.evidence and best.ends != named:
-        if not (a.numbers or b.numbers) and any(_is_text(c) for c in table[b.position + 1 :]):
-            raise ValueError(
-                "no two columns draw on the same labels. Choose the ends with source= and "
-                "target=; if one column holds both, split it first."
-            )
-        if bool(a.numbers) != bool(b.numbers):
-            doubts.append(f"{read}, which have no label in common. {choose}")
-    if rivals and (best.support - rivals[0].support < _CLEAR_LEAD or best.place < 0.1):
-        c, d = rivals[0].ends
-        choose = choose.replace("choose others so", f"else source={c.option}, target={d.option}")
-        doubts[:] = [f"{read}, and may be {c} and {d}. {choose}"]
-    elif odd := [c for c, other in (best.ends, (b, a)) if bookkeeping(c, other) > 0.9]:
-        doubts[:] = [f"{read}, but {odd[0]} looks like row numbers, times or weights. {choose}"]
-    return a, b
-
-
-def _is_text(column: Column) -> bool:
-    return bool(column.labels) and not (column.numbers or column.has_dates)
-
-
-def _guess_weight(others: list[Column], doubts: list[str]) -> Column | None:
+def _guess_weight(others: list[Column], first_end: int, doubts: list[str]) -> Column | None:
     for known in naming.WEIGHTS:
         if len(matches := [column for column in others if column.word == known]) == 1:
             return matches[0]
     numeric = [c for c in others if (c.word is None or naming.may_be_weight(c.word)) and c.numbers]
-    seldom = [c for c in numeric if c.is_called(naming.SELDOM_WEIGHT)]
+    # A column that was passed over as an end, and is in order, numbers the rows or times them.
+    before = [c for c in numeric if c.position < first_end and c.is_whole and len(c.cells) > 2]
+    numeric = [c for c in numeric if not (c in before and c.counts_rows)]
+    keys = [c for c in before if c.has_years or c.never_falls]
+    seldom = [c for c in numeric if c.is_called(naming.SELDOM_WEIGHT) or c in keys]
     likely = [c for c in numeric if c not in seldom and not c.has_times]
     if len(likely) > 1:
         raise ValueError(
             f"any of {', '.join(map(str, likely[:8]))} could be the weight. Choose one with "
-            'weight=, or pass weight=False for none. For an adjacency matrix pass format="matrix".'
+            "weight=, or pass weight=False for none, and choose the ends with source= and target=. "
+            f'For an adjacency matrix pass format="matrix". {" ".join(doubts)}'.strip()
         )
     # A name and values that both speak against a weight leave no doubt, and nor do times alone.
-    unsure = [c for c in numeric if c.word and (c in seldom) != c.has_times]
+    unsure = [c for c in numeric if (c.word or c in seldom) and (c in seldom) != c.has_times]
     for column in likely or unsure[:1]:
         choose = f"Pass weight={column.option} to use it, or weight=False to ignore it."
         if not likely:
@@ -137,16 +107,17 @@ def _guess_weight(others: list[Column], doubts: list[str]) -> Column | None:
 
 
 def _unlike_weights(column: Column) -> str | None:
-    values, many = column.numbers, len(column.numbers) >= _CHANCE_ROWS
     if not column.is_whole:
         return None
     if 0 in column.labels and (column.word is None or column.labels <= {0, 1}):
         return "it has zeros, which are no edges, and may hold times, keys or flags"
-    if many and column.counts_rows:
+    if column.has_years:
+        return "it looks like years or dates"
+    if column.counts_rows and len(column.labels) >= (
+        3 if column.is_called(naming.ROW_ID) else CHANCE_ROWS
+    ):
         return "it counts the rows"
-    if column.word is None and 1900 <= min(values) <= max(values) <= 2040:
-        return "it looks like years"
-    rising = len(column.labels) >= _CHANCE_ROWS and all(a <= b for a, b in pairwise(values))
+    rising = len(column.labels) >= CHANCE_ROWS and column.never_falls
     return "it never falls, as if it held times" if rising and column.word is None else None
 
 

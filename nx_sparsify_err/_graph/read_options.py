@@ -9,18 +9,10 @@ from .._runtime.limits import LimitError, check_unlisted_nodes
 from .assemble import check_symmetrize
 from .nodes import MAX_NODES
 
-FORMATS: tuple[str, ...] = (
-    "edgelist",
-    "matrix",
-    "mtx",
-    "parquet",
-    "npz",
-    "dimacs",
-    "metis",
-    "graphml",
-    "gml",
-)
-FORMATS += ("pajek", "gexf", "json", "sif", "xlsx")
+FORMATS = (
+    "edgelist", "matrix", "mtx", "parquet", "npz", "dimacs", "metis",
+    "graphml", "gml", "pajek", "gexf", "json", "sif", "xlsx",
+)  # fmt: skip
 MAX_DECLARED_NODES = 50_000_000  # Their arrays take some 4 GB, even with no edges.
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
 

@@ -9,6 +9,8 @@ INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")  # as Python writes it; 20 digits 
 # pandas writes 2.0 where a column has held a NaN, and R writes 1e+05 because it is shorter.
 _AS_FLOAT = re.compile(r"(0|-?[1-9][0-9]{0,14})\.0+|[1-9](\.[0-9]{1,3})?e\+(0[3-9]|1[0-5])")
 _ROUNDED = re.compile(r"[1-9]\.[0-9]{4,5}[Ee]\+[0-9]{2}")  # by a spreadsheet, or by printf's %g
+_UNSEEN = {0x200B: None, 0xFEFF: None, 0xA0: " "}  # as text that was pasted or joined has them
+_NO_NODE = re.compile(r"na|#?n/a|nan|null|none|\\n|\?|-|(grand )?total|sum|all", re.IGNORECASE)
 
 
 def whole_number_in(text: str) -> int | None:
@@ -20,8 +22,9 @@ def whole_number_in(text: str) -> int | None:
 def one_spelling(label: Any) -> Hashable:
     if not isinstance(label, str):
         return label
-    number = whole_number_in(label)
-    return unicodedata.normalize("NFC", label) if number is None else number
+    label = label if label.isascii() else unicodedata.normalize("NFC", label.translate(_UNSEEN))
+    number = whole_number_in(label := label.strip())
+    return label if number is None else number
 
 
 def spelling_doubts(labels: Iterable[Hashable]) -> list[str]:
@@ -40,4 +43,10 @@ def spelling_doubts(labels: Iterable[Hashable]) -> list[str]:
                 f"The label {label!r} looks like a long id that was rounded, which merges nodes. "
                 'Export the ids as integers or text, or pass labels="text" if it is right.'
             ]
+    words = [label for label in first_spelling if not isinstance(label, int)]
+    if 0 < len(words) < 3 < len(first_spelling) and _NO_NODE.fullmatch(str(words[0])):
+        return [
+            f"The labels are integers but for {words[0]!r}, which was read as a node. If it marks "
+            'a missing end or a total, remove its rows, and if not pass labels="text".'
+        ]
     return []

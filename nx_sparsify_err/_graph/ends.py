@@ -1,0 +1,115 @@
+"""Which two columns of a table hold an edge's ends.
+
+They are those that are named so, or else the first two that can hold nodes. That reading is checked
+against every other pair, by how far each draws on the same labels.
+"""
+
+from itertools import combinations
+
+from . import column_names as naming
+from .column_evidence import CHANCE_ROWS, Column, kinship
+
+Pair = tuple[Column, Column]
+
+_SEARCHED_COLUMNS = 16  # Ends that stand further to the right are found only by their names.
+# Small ids and small weights coincide, so numbers must share this much of their labels to count.
+_SOME, _MOST = 0.15, 0.5
+
+
+def guess_ends(table: list[Column], doubts: list[str]) -> Pair:
+    if named := _named(table):
+        return named
+    table = table[:_SEARCHED_COLUMNS]
+    possible = [column for column in table if not _holds_no_nodes(column, table)]
+    if len(possible) < 2:
+        a, b, *_ = sorted(table, key=lambda column: column.is_called(naming.INDEX))
+        if odd := [column for column in (a, b) if column not in possible]:
+            doubts.append(_doubt((a, b), f"but {odd[0]} looks like row numbers, times or weights"))
+        return a, b
+    usual, *others = combinations(possible, 2)
+    rivals = [pair for pair in others if _could_replace(pair, usual)]
+    if not rivals:
+        if table[0].is_called(naming.ROW_ID) and len(possible) > 3 and not kinship(*usual):
+            raise ValueError(
+                "no two columns draw on the same labels. Choose the ends with source= and "
+                "target=; if one column holds both, split it first."
+            )
+        return usual
+    best = max(kinship(*pair) for pair in rivals)
+    rival = max(rivals, key=lambda pair: (_match(pair), 2 * kinship(*pair) >= best))  # the first
+    passed = [column for column in usual if column not in rival]
+    evident = kinship(*rival) > 0 and (rival[0].is_text or all(c.has_times for c in passed))
+    explained = all(map(_may_be_bookkeeping, passed)) and kinship(*rival) >= 1.5 * kinship(*usual)
+    if (evident and explained) or (_match(rival) and not kinship(*usual)):
+        return rival
+    ends, other = (rival, usual) if evident or explained else (usual, rival)
+    doubts.append(_doubt(ends, f"and may be {other[0]} and {other[1]}", other))
+    return ends
+
+
+def _named(table: list[Column]) -> Pair | None:
+    """Times are called start and end too, or from and to, but seldom come first then."""
+    at = naming.named_ends([column.word or "" for column in table])
+    if at is None:
+        return None
+    a, b = table[at[0]], table[at[1]]
+    if at != (0, 1) and a.word in ("start", "from") and (a.has_times or a.word == "start"):
+        first = table[0], table[1]
+        return None if a.has_times or _match(first) or kinship(*first) > kinship(a, b) else (a, b)
+    return a, b
+
+
+def _match(pair: Pair) -> bool:
+    """As the names name1 and name2 do."""
+    a, b = pair
+    return bool(a.word and b.word) and naming.common_stem(a.name, b.name) is not None
+
+
+def _holds_no_nodes(column: Column, table: list[Column]) -> bool:
+    if column.is_called(naming.INDEX) or column.is_called(naming.TIME) or column.has_dates:
+        return True
+    if column.numbers and not column.is_whole:  # Two such columns in front are codes, as 250.01.
+        return not all(each.numbers and not each.is_whole for each in table[:2])
+    return column.word in naming.WEIGHTS and column.word != "w"
+
+
+def _may_be_bookkeeping(column: Column) -> bool:
+    """Row numbers, times or kinds of edge. Yet a tree's first ends count its rows too."""
+    few_kinds = column.is_text and len(column.labels) <= max(2, len(column.cells) / 100)
+    numbered = column.is_distinct and (column.never_falls or column.is_called(naming.ROW_ID))
+    return few_kinds or numbered or column.has_times or column.has_years
+
+
+def _could_replace(rival: Pair, usual: Pair) -> bool:
+    (a, b), (c, d) = usual, rival
+    ours, theirs = kinship(a, b), kinship(c, d)
+    # Two columns of flags or countries share their labels too, but have far fewer than the ends.
+    varied = 2 * len(c.labels | d.labels) >= min(len(a.labels), len(b.labels))
+    if not (varied and c.labels and d.labels) or c.is_text != d.is_text or _match(usual):
+        return False
+    if _match(rival) and not ours and not {a, b}.isdisjoint(rival):
+        return True
+    if a.is_text and b.is_text and (ours or not c.is_text):
+        return False
+    passed = [column for column in usual if column not in rival]
+    largest = max(c.numbers + d.numbers, default=0)
+    if any(column.has_times and min(column.numbers) > 100 * largest for column in passed):
+        return True
+    many = len(a.cells) >= CHANCE_ROWS
+    if a in passed and a.counts_rows and (many or a.is_called(naming.ROW_ID)) and len(b.labels) > 1:
+        return ours < _SOME or theirs >= ours or c.is_text
+    if c.is_text:
+        return theirs > 2 * ours
+    if not (a.numbers and b.numbers) or max(a.numbers) > 4 * largest:
+        return theirs > max(_SOME, 2 * ours)
+    return many and not (a.is_cut_short or b.is_cut_short) and theirs > max(_MOST, 3 * ours)
+
+
+def _doubt(ends: Pair, reason: str, other: Pair | None = None) -> str:
+    def option(pair: Pair) -> str:
+        return f"source={pair[0].option}, target={pair[1].option}"
+
+    return (
+        f"The ends were read from {ends[0]} and {ends[1]}, {reason}. Pass {option(ends)} if that "
+        f"is right, or {f'else {option(other)}' if other else 'choose others so'}."
+    )
