@@ -63,9 +63,10 @@ class EdgeListFile:
             raise fault(self.path, line - 1, problem)
         lone = 0 < mentions == len(layout.doubtful_ends) == len(set(layout.doubtful_ends))
         if lone or self._first_row_gives_sizes(count - 1):
+            reason = "it may count the nodes and edges"
+            reason = f"{layout.doubtful_ends[0]!r} never occurs again" if lone else reason
             self.first_row_doubt = (
-                f"The first row, {layout.first_row[:4]}, was read as an edge, but "
-                f"{f'{layout.doubtful_ends[0]!r} never occurs again' if lone else 'it may count the nodes and edges'}. "
+                f"The first row, {layout.first_row[:4]}, was read as an edge, but {reason}. "
                 "Pass header=True if it is no edge, and header=False if it is."
             )
 
@@ -235,15 +236,16 @@ class EdgeListFile:
     def _refuse_commented_edge(self, cells: list[str]) -> None:
         """ "#tag,ann,3" may be a comment or an edge, where "# note" and "#1,2,3" are comments."""
         layout, weight, mark = self.layout, self.columns.weight, cells[0][:1]
-        if self.options.comments is not None or len(cells) != layout.width or len(cells[0]) < 2:
+        if self.options.comments is not None or len(cells) != layout.width:
             return
+        known = cells[1] in layout.labels and not all(map(is_number, layout.labels))
         if weight is not None:
-            shaped = layout.has_dicts or is_number(cells[weight])
+            shaped = cells[-1][0] == "{" if layout.has_dicts else is_number(cells[weight])
         else:
-            known = cells[1] in layout.labels and not is_number(cells[1])
             shaped = layout.head.delimiter != WHITESPACE or known or cells[1][:1] == mark
         marked = any(label[0] == mark for label in layout.labels)
-        if marked or (shaped and re.match(r".[^\W\d]", cells[0])):
+        marked &= cells[0] != mark or mark in layout.labels
+        if marked or (shaped and (known or re.match(r".[^\W\d]", cells[0]))):
             raise ValueError(
                 f"{cells[0]!r} may begin a comment or be a label. Pass comments={mark!r} to skip "
                 'such lines, or comments="" to read them as edges.'

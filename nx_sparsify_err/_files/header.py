@@ -83,7 +83,12 @@ def _is_heading(head: TableHead, at: int) -> bool:
         unlike |= len(below) >= CHANCE_ROWS and all("." in row[-1] for row in below)
         return unlike and filled == list(map(str, range(head.width - (cells[0] == ""))))
     labels = {label for row in below for label in row[:2]}
-    if naming.named_ends(cells) and not (set(filled) & labels and cells not in below):
+    over_values = any(
+        2 * sum(_is_value(row[c]) for row in below if c < len(row)) > len(below)
+        for c in range(min(len(cells), max(map(len, below))))
+        if not _is_value(cells[c])
+    )
+    if naming.named_ends(cells) and (over_values or cells in below or labels.isdisjoint(filled)):
         return not any(map(is_number, filled)) or all(map(is_number, labels))
     if any(
         naming.named_ends(row) and not any(map(is_number, row)) and len(row[0]) != 1
@@ -92,17 +97,16 @@ def _is_heading(head: TableHead, at: int) -> bool:
         return at < _TITLE_ROWS and not (set(filled) & labels and len(cells) == head.width)
     if any(cell in labels and not is_number(cell) for cell in cells[:2]):
         return False
-    if len(filled) < 2 or (len(cells) != head.width and not is_number(filled[0])):
+    # Under a header, rows may leave their last cells empty.
+    headed = any(len(row) >= max(len(cells), head.width) for _, row in head.rows[:at])
+    if len(filled) < 2 or (len(cells) != head.width and not (headed or is_number(filled[0]))):
         return True
     if any(map(_is_value, filled)) or cells[-1] in MISSING:
         return False
     stem = naming.common_stem(*cells[:2]) or ""
     if len(stem) > 2 or cells[:2] in (["V1", "V2"], ["X1", "X2"]):  # R's default names
         return not any(stem in label.lower()[: len(stem)] for label in labels)
-    return any(
-        2 * sum(_is_value(row[c]) for row in below if c < len(row)) > len(below)
-        for c in range(min(len(cells), max(map(len, below))))
-    )
+    return over_values
 
 
 def doubtful_labels(cells: list[str], ends: tuple[str, str], head: TableHead) -> tuple[str, ...]:

@@ -18,8 +18,8 @@ CHANCE_ROWS = 8  # So many numbers are in order by chance once in 40,000 tables.
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 DATE = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4}|\d\d?/\d\d?/\d\d|\d\d\.[01]\d\.\d\d(?!\.)"
-    rf"|(19|20)\d\d-([01]\d|Q[1-4])|(\w+,? |\d\d?-)?{_MONTH}[-. ]+\d+,?(-\d+)?|\d\d?:\d\d(?!:\w\w:))"
-    r"([T :.].*)?",
+    rf"|(19|20)\d\d-([01]\d|Q[1-4])|(\w+,? |\d\d?-)?{_MONTH}[-. ]+\d+,?(-\d+)?"
+    r"|(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])|\d\d?:\d\d(?!:\w\w:))([T :.].*)?",
     re.IGNORECASE,
 )
 _EPOCH_SECONDS = 8e8, 2.2e9  # from 1995 to 2039
@@ -107,12 +107,10 @@ class Column:
 
     @cached_property
     def has_times(self) -> bool:
-        """Dates as text or as 20200131, or epoch times in s, ms, us or ns, not all round."""
-        if not self.numbers:
+        """Dates, or epoch times in s, ms, us or ns, not all round."""
+        if self.has_dates or not self.numbers:
             return self.has_dates
         low, high = min(self.numbers), max(self.numbers)
-        if self.is_whole and 1900_01_01 <= low <= high <= 2099_12_31:
-            return all(1 <= x // 100 % 100 <= 12 and 1 <= x % 100 <= 31 for x in self.numbers)
         return any(
             _EPOCH_SECONDS[0] < low / unit <= high / unit < _EPOCH_SECONDS[1]
             and any(x % (unit * 10**6) for x in self.numbers)

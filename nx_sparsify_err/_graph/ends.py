@@ -76,7 +76,10 @@ def _holds_no_nodes(column: Column, table: list[Column]) -> bool:
 def _may_be_bookkeeping(column: Column) -> bool:
     """Row numbers, times or kinds of edge. Yet a tree's first ends count its rows too."""
     few_kinds = column.is_text and len(column.labels) <= max(2, len(column.cells) / 100)
-    numbered = column.is_distinct and (column.never_falls or column.is_called(naming.ROW_ID))
+    coded = column.is_text and all(str(label)[-1].isdigit() for label in column.labels)
+    numbered = column.is_distinct and (
+        coded or column.never_falls or column.is_called(naming.ROW_ID)
+    )
     return few_kinds or numbered or column.has_times or column.has_years
 
 
@@ -102,7 +105,8 @@ def _could_replace(rival: Pair, usual: Pair) -> bool:
         return theirs > 2 * ours
     if not (a.numbers and b.numbers) or max(a.numbers) > 4 * largest:
         return theirs > max(_SOME, 2 * ours)
-    return many and not (a.is_cut_short or b.is_cut_short) and theirs > max(_MOST, 3 * ours)
+    star = any(len(hub.labels) == 1 and rest.is_distinct for hub, rest in (usual, (b, a)))
+    return many and not (star or a.is_cut_short or b.is_cut_short) and theirs > max(_MOST, 3 * ours)
 
 
 def _doubt(ends: Pair, reason: str, other: Pair | None = None) -> str:
