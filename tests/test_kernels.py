@@ -82,6 +82,14 @@ def test_operator_distance(batch):
     assert values == pytest.approx(expected, rel=ACCURACY)
 
 
+def test_a_rough_pivot_gives_nearly_the_same_operator_bound(monkeypatch):
+    H = se.sparsify(*FAMILIES["power law"](), errors=(), seed=0)
+    rough = se.sparsification_error(H, "operator", n_resamples=39, seed=0).distribution
+    monkeypatch.setattr(operator_norm, "ROUGH", lanczos.CAREFUL)
+    careful = se.sparsification_error(H, "operator", n_resamples=39, seed=0).distribution
+    assert 0 < np.abs(rough / careful - 1).mean() < 0.01
+
+
 @pytest.mark.parametrize(("tau", "steps"), [(0.01, 1000), (50, 1000), (1e5, 1000), (50, 1)])
 def test_regression_distance(batch, tau, steps, rng, monkeypatch):
     monkeypatch.setattr(lane_cg, "_MAX_STEPS", steps)  # One step forces the fallback.
@@ -149,6 +157,22 @@ def test_eigenvalues_cold_and_warm(batch, scaled):
     for lane in range(4):
         warm = eigen.smallest_eigenpairs(*urn.child(counts, lane).edges, k, scaled, vectors)[0]
         assert warm == pytest.approx(expected(resamples[lane]), rel=ACCURACY, abs=1e-10)
+
+
+@pytest.mark.parametrize("scaled", [False, True])
+def test_eigenvalues_that_only_need_their_largest_move(batch, scaled):
+    urn, counts, _, resamples = batch
+    k = min(12, urn.n)
+    values, vectors = eigen.smallest_eigenpairs(*urn.edges, k, scaled)
+
+    def move(moved):
+        return np.abs(moved[values > 0] / values[values > 0] - 1).max(initial=0)
+
+    for lane, matrix in enumerate(resamples[:4]):
+        graph = urn.child(counts, lane).edges
+        rough = eigen.smallest_eigenpairs(*graph, k, scaled, vectors, moved_from=values)[0]
+        exact = np.linalg.eigvalsh(normalized(matrix) if scaled else matrix)[:k]
+        assert move(rough) == pytest.approx(move(exact), rel=0.02)
 
 
 @pytest.mark.parametrize(

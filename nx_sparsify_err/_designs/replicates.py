@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, runtime_checkable
 
 import numpy as np
 import numpy.typing as npt
@@ -110,6 +110,14 @@ class Distance(Protocol):
 
         A state is what a distance wants to know about a parent in advance, such as its fit.
         """
+
+
+@runtime_checkable
+class HasRough(Protocol):
+    """A distance without states, and a cheaper one that rises and falls with it."""
+
+    @property
+    def rough(self) -> Distance: ...
 
 
 @compiled

@@ -29,8 +29,8 @@ def degrees(n: int, u: Array, v: Array, w: Array) -> Array:
 @compiled
 def _add_degrees(u: Array, v: Array, w: Array, total: Array) -> None:
     for e in range(len(u)):
-        total[u[e]] += w[e]
-        total[v[e]] += w[e]
+        total[np.uint32(u[e])] += w[e]
+        total[np.uint32(v[e])] += w[e]
 
 
 def join(forest: Array, u: Array, v: Array) -> Array:

@@ -36,7 +36,7 @@ class Stop(NamedTuple):
 PRECISE = Stop(60, 3e-4, 1000.0)  # about six digits
 CAREFUL = Stop(12, 3e-4, 1000.0)  # 0.01%, from a start near the top eigenvector
 QUICK = Stop(18, 2e-3, 6.0)  # 0.5%, from a random start
-ROUGH = Stop(6, 0.0, 0.0)  # a lower bound at a fixed cost
+ROUGH = Stop(4, 0.0, 0.0)  # a lower bound at a fixed cost, which is enough for a pivot
 
 
 def _norms(steps: Steps, stop: Stop) -> Array:
@@ -44,7 +44,7 @@ def _norms(steps: Steps, stop: Stop) -> Array:
     beta[0], ends = 0, np.zeros((2, LANES))
     for taken, entries in zip(range(1, _MAX_STEPS + 1), steps, strict=False):
         alpha[taken - 1], beta[taken] = entries
-        if taken % _STRIDE or taken < stop.min_steps - _STRIDE:
+        if (taken - stop.min_steps) % _STRIDE or taken < stop.min_steps - _STRIDE:
             continue
         checkpoint()
         before = ends.copy()
@@ -76,7 +76,7 @@ def _find_ends(alpha: Array, beta: Array, steps: int, ends: Array) -> None:
         store(ends, end, low)
 
 
-def difference_norms(differences: LaneLaplacians, noise: Array, stop: Stop = CAREFUL) -> Array:
+def difference_norms(differences: LaneLaplacians, noise: Array, stop: Stop) -> Array:
     """The operator norm of each lane's Laplacian, whose weights have either sign.
 
     `noise` is a lane array of random numbers for the start. Rounding in float32 is relative to

@@ -99,11 +99,11 @@ def _add_shared_product(starts: Array, v: Array, w: Array, x: Array, out: Array)
 
 def block_product(starts: Array, v: Array, w: Array, block: Array) -> Array:
     """One Laplacian times the columns of `block`, where building its matrix would not pay."""
-    product = np.empty_like(block)
+    product, w = np.empty_like(block), w.astype(block.dtype, copy=False)
+    x, out = lane_array(len(block), block.dtype), lane_array(len(block), block.dtype)
     for first in range(0, block.shape[1], LANES):
         columns = block[:, first : first + LANES]
-        x, out = lane_array(len(block), block.dtype), lane_array(len(block), block.dtype)
-        x[:, : columns.shape[1]] = columns
+        x[:, : columns.shape[1]], out[:] = columns, 0
         add_shared_product(starts, v, w, x, out)
         product[:, first : first + LANES] = out[:, : columns.shape[1]]
     return product

@@ -19,6 +19,8 @@ from .products import block_product, row_starts
 _MATRIX_SPREAD = 1e6  # of the weights; beyond it, rounded degrees leak what a light cut carries
 _JACOBI_STEPS = 60
 _CHOLESKY_STEPS = 500
+_SPLIT = 2  # copies of each edge in the factor; two save a third of the steps on grids and rings
+_CHOLESKY_COLUMNS = 8  # The factor takes them one by one, so a wider block only costs memory.
 
 
 def _dots(a: Array, b: Array) -> Array:
@@ -74,6 +76,9 @@ class LaplacianSolver:
         The error of each column, in the norm that L defines, is at most `tolerance` times the
         norm of the column. X is fixed only up to a constant on each component.
         """
+        if self._needs_factor and block.shape[1] > _CHOLESKY_COLUMNS:
+            parts = np.array_split(block, -(-block.shape[1] // _CHOLESKY_COLUMNS), axis=1)
+            return np.hstack([self.solve(part, tolerance) for part in parts])
         x, residual = np.zeros(block.shape), np.array(block, order="C")
         if not self._needs_factor and self._iterate(x, residual, tolerance, False):
             return x
@@ -93,7 +98,9 @@ class LaplacianSolver:
                 import approx_chol
 
                 matrix = sp.csr_matrix(edges.laplacian(*self._edges))
-                self._factor = approx_chol.factorize(matrix, config=approx_chol.Config(seed=0))
+                self._factor = approx_chol.factorize(
+                    matrix, config=approx_chol.Config(seed=0, split=_SPLIT)
+                )
         columns = np.array(block.T, np.float64, order="C")
         for column in columns:
             column[:] = self._factor.solve(column)[: len(block)]

@@ -1,5 +1,6 @@
 """The operator norm of L_H - L_G."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._bootstrap.results import ErrorBound
 from .._designs.design import Spread
 from .._designs.replicates import Replicator
 from .._graph.weighted_graph import WeightedGraph
-from .._linalg.lanczos import difference_norms
+from .._linalg.lanczos import CAREFUL, ROUGH, difference_norms
 from .._linalg.lanes import LANES, lane_array
 from .._runtime.arrays import Array, binary_scale
 from .base import Measure
@@ -72,10 +73,16 @@ class _Distance:
         rng = np.random.default_rng(seed)
         # Away from 0, so that no node is left out of the start by chance.
         noise = rng.uniform(0.5, 1.5, (n, LANES)) * rng.choice([-1, 1], (n, LANES))
-        self.noise = noise.astype(np.float32)
+        self.noise, self.stop = noise.astype(np.float32), CAREFUL
+
+    @property
+    def rough(self) -> "_Distance":
+        rough = copy(self)
+        rough.stop = ROUGH
+        return rough
 
     def __call__(
         self, parent: Replicator, state: None, counts: Array, lanes: int
     ) -> tuple[Array, None]:
-        norms = difference_norms(parent.differences(counts, np.float32), self.noise)
+        norms = difference_norms(parent.differences(counts, np.float32), self.noise, self.stop)
         return norms[:lanes], None

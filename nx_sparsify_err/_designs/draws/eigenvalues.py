@@ -8,6 +8,7 @@ import scipy.linalg
 
 from ..._linalg.edges import degrees
 from ..._linalg.eigen import smallest_eigenpairs
+from ..._linalg.graphblas_ops import adjacency_product
 from ..._linalg.products import block_product
 from ..._runtime.arrays import Array, read_only
 from ..design import Spread
@@ -36,11 +37,12 @@ def eigenvalue_spread(sample: Sample, deviation: "Deviation", options: EstimateO
 
 def _balanced(draws: Resampler, target: Array) -> Resampler:
     """The draws with their edges scaled at both ends until their degrees are about `target`."""
-    for _ in range(_BALANCING_ROUNDS):
-        degree = degrees(*draws.edges)
-        factor = np.sqrt(np.divide(target, degree, out=np.ones(draws.n), where=degree > 0))
-        draws = replace(draws, unit=read_only(draws.unit * factor[draws.u] * factor[draws.v]))
-    return draws
+    x = np.ones(draws.n)
+    with adjacency_product(*draws.edges) as product:
+        for _ in range(_BALANCING_ROUNDS):
+            degree = x * product(x)
+            x *= np.sqrt(np.divide(target, degree, out=np.ones(draws.n), where=degree > 0))
+    return replace(draws, unit=read_only(draws.unit * x[draws.u] * x[draws.v]))
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,9 @@ class Deviation:
         shortfall = balanced._unseen_bias(target, seed)
         return replace(balanced, noisy=balanced.in_noise(), shortfall=shortfall)
 
-    def _eigenpairs(self, draws: Resampler) -> tuple[Array, Array]:
-        return smallest_eigenpairs(*draws.edges, len(self.values), self.normalized, self.vectors)
+    def _eigenpairs(self, draws: Resampler, moved_from: Array | None = None) -> tuple[Array, Array]:
+        problem = *draws.edges, len(self.values), self.normalized
+        return smallest_eigenpairs(*problem, self.vectors, moved_from=moved_from)
 
     def _unseen_bias(self, target: Array, seed: int) -> Array:
         """By what share close eigenvalues, repelling each other, lie below those of G.
@@ -87,8 +90,8 @@ class Deviation:
         return np.maximum(drops.mean(axis=0) - doubt - first_order, 0)
 
     def _mass(self, draws: Resampler) -> Array:
-        degree = degrees(*draws.edges)
-        return np.where(degree > 0, degree, 1) if self.normalized else np.ones(draws.n)
+        degree = degrees(*draws.edges) if self.normalized else np.ones(draws.n)
+        return np.where(degree > 0, degree, 1)
 
     def in_noise(self) -> Array:
         """Whether each eigenvector above 0 owes much to the noise in the edges around it."""
@@ -118,10 +121,12 @@ class Deviation:
 
     def _of(self, resample: Resampler) -> float:
         above_zero = self.values > 0
-        values, vectors = self._eigenpairs(resample)
+        # What noisy eigenvectors gain, below, takes the eigenvectors at full accuracy.
+        needs_vectors = self.noisy is not None and self.noisy.any()
+        values, vectors = self._eigenpairs(resample, None if needs_vectors else self.values)
         values = values[above_zero]
         deviation = np.abs(values / self.values[above_zero] / (1 + self.shortfall) - 1).max()
-        if self.noisy is None or not self.noisy.any() or not values.all():
+        if not needs_vectors or not values.all():
             return deviation
         # What the resample's eigenvectors gain by fitting its noise bounds the bias from above.
         # They fit two rounds of noise, of which this round has half the variance.

@@ -43,7 +43,9 @@ class Resampler(Replicator):
 
     @cached_property
     def _edge_of_draw(self) -> Array:
-        return np.repeat(np.arange(len(self.count), dtype=np.uint32), self.count)
+        marks = np.zeros(self.N + 1, np.uint32)  # A running sum avoids a branch on each count.
+        np.add.at(marks, np.cumsum(self.count), np.uint32(1))
+        return np.cumsum(marks, out=marks)[:-1]
 
     def resample(self, seed: int, *key: int) -> Array:
         counts = lane_array(len(self.count), self.count_type)
