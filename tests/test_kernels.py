@@ -87,7 +87,8 @@ def test_a_rough_pivot_gives_nearly_the_same_operator_bound(monkeypatch):
     rough = se.sparsification_error(H, "operator", n_resamples=39, seed=0).distribution
     monkeypatch.setattr(operator_norm, "ROUGH", lanczos.CAREFUL)
     careful = se.sparsification_error(H, "operator", n_resamples=39, seed=0).distribution
-    assert 0 < np.abs(rough / careful - 1).mean() < 0.01
+    assert rough.mean() == pytest.approx(careful.mean(), rel=0.01)
+    assert 0 < (rough - careful).std() < 0.2 * careful.std()  # adds 2% to the spread at most
 
 
 @pytest.mark.parametrize(("tau", "steps"), [(0.01, 1000), (50, 1000), (1e5, 1000), (50, 1)])

@@ -36,7 +36,7 @@ class Stop(NamedTuple):
 PRECISE = Stop(60, 3e-4, 1000.0)  # about six digits
 CAREFUL = Stop(12, 3e-4, 1000.0)  # 0.01%, from a start near the top eigenvector
 QUICK = Stop(18, 2e-3, 6.0)  # 0.5%, from a random start
-ROUGH = Stop(4, 0.0, 0.0)  # a lower bound at a fixed cost, which is enough for a pivot
+ROUGH = Stop(6, 0.0, 0.0)  # a lower bound at a fixed cost, which is enough for a pivot
 
 
 def _norms(steps: Steps, stop: Stop) -> Array:
