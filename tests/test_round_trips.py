@@ -92,6 +92,17 @@ def test_scipys_writers(tmp_path, G):
         assert (se.read_graph(tmp_path / name).adjacency_matrix() != A).nnz == 0
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_full_matrix_does_not_lose_its_first_row_as_labels(tmp_path, rng):
+    A = np.triu(rng.random((5, 5)), 1)
+    np.savetxt(path := tmp_path / "a.txt", A + A.T)
+    assert se.read_graph(path).size("weight") == pytest.approx(A.sum())
+    path.write_text("0 11 22 33\n11 0 5 6\n22 5 0 7\n33 6 7 0\n")
+    with pytest.raises(se.GuessWarning, match="header="):
+        se.read_graph(path)
+    assert [se.read_graph(path, header=x).size("weight") for x in (True, False)] == [18, 84]
+
+
 def whole(G):
     return se.sparsify(G, "ew", edges=10**6, errors=(), edge_data=True)
 

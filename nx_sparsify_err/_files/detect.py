@@ -10,7 +10,7 @@ from .text import TextFile
 SAVED_MANIFEST = "sparsified.json"
 _SUFFIXES = {
     **{f".{name}": name for name in ("parquet", "npz", "dimacs", "metis", "graphml", "gml")},
-    **{f".{name}": name for name in ("gexf", "sif")},
+    **{f".{name}": name for name in ("gexf", "json", "sif")},
     **{".clq": "dimacs", ".col": "dimacs", ".graph": "metis"},
 }
 _SIGNATURES = {

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from .._graph import column_names as naming
 from .._graph.read_options import ReadOptions, fault
+from .._graph.spellings import INTEGER, one_spelling
 from .._graph.weighted_graph import WeightedGraph
 from .cells import (
     MISSING,
@@ -62,8 +63,9 @@ def _labels_repeat(cells: list[str], rows: list[list[str]], is_whole: bool) -> b
         distinct = len(set(below)) == len(below) <= len(names)
         if numeric:  # Edges begin with numbers too, so these must match in order and in number.
             distinct &= below == (names if is_whole else names[: len(below)])
+            distinct &= all(map(INTEGER.fullmatch, names))
         enough = len(below) == len(names) or (len(below) >= 2 and len(names) > 3)
-        if distinct and enough and len(names) > 1 + 2 * numeric:
+        if distinct and enough and len(names) > 1 + numeric:
             values = [x for row in rows[:3] for x in row[1:] if x not in MISSING]
             mostly = sum(map(is_number, values)) > 0.8 * len(values)
             repeats = {x.casefold() for x in below} <= {x.casefold() for x in names}
@@ -97,6 +99,11 @@ def read_matrix_table(file: TextFile, options: ReadOptions) -> WeightedGraph:
     split = split_rows(lines, head.delimiter, head.comments)
     rows = [(line, cells) for line, cells, comment in split if line >= first and not comment]
     names = rows.pop(0)[1] if margins.has_names else []
+    if margins.has_labels and options.header is None and names and all(map(is_number, names)):
+        file.doubts.append(  # A symmetric matrix repeats its first row in its first column too.
+            f"Line {first + 1} and the first column were read as labels, and may be weights. Pass "
+            "header=True if they are labels, and header=False if not."
+        )
     labels = [cells.pop(0) for _, cells in rows] if margins.has_labels else []
     if options.bipartite:
         width = max([len(cells) for _, cells in rows] + [len(names) - bool(labels)])
@@ -172,6 +179,11 @@ def _refuse_repeats(path: Path, line: int, labels: list[str]) -> None:
             raise fault(path, line + 1, f"the label {label!r} heads {count} rows or columns.")
 
 
+def _as_r_writes(name: str) -> str:
+    """Above a column, "New York" becomes New.York and 7 becomes X7."""
+    return naming.plain(name).removeprefix("x")
+
+
 def _node_labels(
     path: Path, first: int, names: list[str], labels: list[str], rows: list[Row]
 ) -> list[str]:
@@ -185,8 +197,7 @@ def _node_labels(
         raise fault(path, rows[-1][0] + 1 if rows else first + 1, f"{problem} {BIPARTITE_HINT}")
     if not (names and labels):
         return names or labels
-    # R writes "New York" as New.York and 7 as X7 above a column.
-    for spell in (str, str.casefold, lambda name: naming.plain(name).removeprefix("x")):
+    for spell in (str, one_spelling, str.casefold, _as_r_writes):
         at = {spell(label): row for row, label in enumerate(labels)}
         if len(at) == len(labels) and set(map(spell, names)) == set(at):
             rows[:] = [rows[at[spell(name)]] for name in names]

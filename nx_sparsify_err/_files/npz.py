@@ -22,6 +22,8 @@ def read_npz(file: TextFile, options: ReadOptions) -> WeightedGraph:
             matrix = sp.load_npz(raw)
         if hasattr(matrix, "check_format"):
             matrix.check_format()
+            if (np.diff(matrix.indptr) < 0).any():  # SciPy skips this if the last one is 0.
+                raise ValueError("its rows are out of order")
         _, _ = matrix.shape
     except LimitError:
         raise

@@ -42,7 +42,7 @@ def _text(cell: Any) -> str:
 
 
 def _sheets(path: Path) -> dict[str, list[list[Any]]]:
-    """Those that are not empty, from their first row and their first column that is used."""
+    """Those with two columns or more, from their first row and their first column that is used."""
     try:
         from python_calamine import CalamineWorkbook
     except ImportError as error:
@@ -53,14 +53,14 @@ def _sheets(path: Path) -> dict[str, list[list[Any]]]:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         for name in book.sheet_names:
-            if rows := (sheet := book.get_sheet_by_name(name)).to_python():
+            if (rows := (sheet := book.get_sheet_by_name(name)).to_python()) and rows[0][1:]:
                 sheets[name] = [[]] * (sheet.start or (0, 0))[0] + rows
     except BaseException as error:  # Rust's panics are no Exception.
         if isinstance(error, KeyboardInterrupt | SystemExit):
             raise
         raise fault(path, None, f"the workbook is truncated or damaged ({error}).") from None
     if not sheets:
-        raise fault(path, None, "the workbook is empty.")
+        raise fault(path, None, "no sheet has two columns, which edges take.")
     return sheets
 
 

@@ -16,6 +16,7 @@ from .._graph.pairs import from_pairs
 from .._graph.read_options import ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.limits import check_nesting
+from .cells import value_of
 from .text import TextFile
 
 
@@ -32,6 +33,9 @@ def read_with_networkx(file: TextFile, options: ReadOptions, kind: str) -> Weigh
     G, weight = graphs[at], _weight_attribute(path, graphs[at], options.weight)
     file.doubts += doubts
     file.notes.append("Every weight is 1." if weight is None else f"Weights are from {weight!r}.")
+    for *_, data in G.edges(data=True):  # Scripts often write numbers as text.
+        if isinstance(cell := data.get(weight), str):
+            data[weight] = value_of(cell)
     listing = EdgeListing(G, [weight], options.edge_data)
     try:
         block = listing.u, listing.v, listing.weights(weight)
