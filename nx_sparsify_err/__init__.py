@@ -6,11 +6,13 @@ from ._files.read import read_graph
 from ._graph.matrix_graph import MatrixGraph
 from ._linalg.errors import ConvergenceError
 from ._measures.base import Measure
+from ._measures.communities import Communities
 from ._measures.cuts import Cuts
 from ._measures.eigenvalues import Eigenvalues
 from ._measures.frobenius import Frobenius
 from ._measures.functional import Functional
 from ._measures.operator_norm import Operator
+from ._measures.ranking import Ranking
 from ._measures.regression import Regression
 from ._measures.spectral import Spectral
 from ._measures.statistic import Statistic
@@ -30,6 +32,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AER",
+    "Communities",
     "ConvergenceError",
     "Cuts",
     "EdgeStream",
@@ -43,6 +46,7 @@ __all__ = [
     "MatrixGraph",
     "Measure",
     "Operator",
+    "Ranking",
     "Regression",
     "SparsifiedGraph",
     "Spectral",

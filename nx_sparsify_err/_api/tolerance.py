@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._bootstrap.results import Result, relative_to_source, size_for
+from .._bootstrap.results import Result, relative_to_source, size_for, why_unsettled
 from .._designs.catalogue import design_of
 from .._designs.sample import Sample
 from .._designs.source import Source
@@ -51,6 +51,9 @@ def meet_tolerance(
         failed = best
         size = max(_next_size(result, tolerance, source.n_edges) for result in unmet)
         size = int(min(size, design.exhausting_size))
+        for result in unmet if size >= source.n_edges else ():
+            if reason := why_unsettled(result, tolerance):
+                raise _unreachable(result, tolerance, reason)
         sample = design_of(best[0]).grown(source, size, rng)
         best = sample, estimate(sample)
     else:

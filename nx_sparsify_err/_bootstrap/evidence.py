@@ -90,7 +90,7 @@ class Bootstrap(Evidence):
 
     def intervals(self, f: Callable[[Any], Any], *, graph: str = "networkx") -> Intervals:
         statistic = self._statistic(f, graph)
-        spread = statistic_spread(self.design, statistic, self.options)
+        spread = statistic_spread(self.design, statistic, self.options)[0]
         return self.of(
             StatisticIntervals, spread, estimate=statistic.value, labels=statistic.labels
         )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class Result:
     relative: float = field(init=False)
     reliable: bool = field(init=False)
     caveats: tuple[str, ...] = field(init=False)
+
+    _follows_root_rule: ClassVar[bool] = True
 
     def __init_subclass__(cls) -> None:
         RESULT_KINDS.setdefault(cls.__name__, cls)
@@ -75,6 +77,10 @@ class Result:
     @property
     def _relative_to_source(self) -> float:
         return self.relative
+
+    def _unsettled(self, tolerance: float) -> str | None:
+        """Why no sample meets the tolerance, if this one is large enough to tell."""
+        return None
 
     @property
     def n_resamples(self) -> int:
@@ -149,9 +155,10 @@ class Result:
 
     def __repr__(self) -> str:
         flag = "" if self.reliable else ", UNRELIABLE: see .caveats"
+        level = f" at {100 * self.confidence:g}% confidence" if self.confidence < 1 else ", exact"
         return (
-            f"<{type(self).__name__} {self.name!r}: {tables.statement(self.to_dict())} at "
-            f"{100 * self.confidence:g}% confidence, relative {self.relative:.3g}{flag}>"
+            f"<{type(self).__name__} {self.name!r}: {tables.statement(self.to_dict())}"
+            f"{level}, relative {self.relative:.3g}{flag}>"
         )
 
 
@@ -168,7 +175,12 @@ def relative_to_source(result: Result) -> float:
 
 def size_for(result: Result, tolerance: float) -> int:
     """The size at which the forecast of `relative_to_source` is `tolerance`."""
-    return _size_for(result, min(result._relative_to_source / tolerance, 1e100))
+    size = _size_for(result, min(result._relative_to_source / tolerance, 1e100))
+    return size if result._follows_root_rule else min(size, 2 * result.N)
+
+
+def why_unsettled(result: Result, tolerance: float) -> str | None:
+    return result._unsettled(tolerance)
 
 
 def _size_for(result: Result, ratio: float) -> int:

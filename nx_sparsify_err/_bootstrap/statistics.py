@@ -20,6 +20,9 @@ from .forms import builder, built
 from .results import Intervals
 from .validity import invalidity
 
+_POOLED_NODES = 10
+_TYPICAL = 0.5
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class StatisticIntervals(Intervals):
@@ -35,12 +38,15 @@ class StatisticIntervals(Intervals):
     standard_error: Array
     _skewness: float
 
-    def _ends(self, critical: float) -> tuple[Array, Array]:
-        # The more values, the further out in their tails the largest error lies, and there a
-        # count that fell short also understates its own spread (Cornish and Fisher).
+    def _skewed(self, critical: float) -> float:
+        """The more values, the further out in their tails the largest error lies, and there a
+        count that fell short also understates its own spread (Cornish and Fisher).
+        """
         single = ndtri((1 + self.confidence) / 2)
-        if self.estimate.size > 1:
-            critical += self._skewness * max(critical**2 - single**2, 0) / 3
+        return float(critical + self._skewness * max(critical**2 - single**2, 0) / 3)
+
+    def _ends(self, critical: float) -> tuple[Array, Array]:
+        critical = self._skewed(critical) if self.estimate.size > 1 else critical
         unbounded = np.isinf(self.standard_error)
         half = np.where(unbounded, np.inf, critical * np.where(unbounded, 0, self.standard_error))
         half += np.abs(self.bias) / 2 * (self.method != "paper")
@@ -67,6 +73,16 @@ class UserStatistic:
             ) from None
         if not (self.value.size and np.isfinite(self.value).all()):
             raise ValueError(f"The statistic {name!r} is empty or not finite on H.")
+
+    @property
+    def node_positions(self) -> Array | None:
+        """Which node each value is about, if there is one value for each node."""
+        if self.value.shape != (len(self.nodes),):
+            return None
+        if self.labels is None:
+            return None if self.form == "networkx" else np.arange(len(self.nodes))
+        at = np.array([self.nodes.position.get(label, -1) for label in self.labels])
+        return at if (at >= 0).all() else None
 
     def of(self, graph: Any) -> Array:
         outcome = _plain(self.f(graph))
@@ -96,8 +112,10 @@ def _batch_shifts(statistic: UserStatistic, parent: Replicator, counts: Array, l
     return statistic.shifts(parent.u, parent.v, map(parent.weights, counts.T[:lanes]))
 
 
-def statistic_spread(design: Design, statistic: UserStatistic, options: EstimateOptions) -> Spread:
-    """The fields of `StatisticIntervals`."""
+def statistic_spread(
+    design: Design, statistic: UserStatistic, options: EstimateOptions
+) -> tuple[Spread, Array]:
+    """The fields of `StatisticIntervals`, and each replicate's deviations from their mean."""
     replicator, value = design.replicator, statistic.value
     resamples = options.resamples(COSTLY_RESAMPLES)
     if design.is_exact:
@@ -109,6 +127,9 @@ def statistic_spread(design: Design, statistic: UserStatistic, options: Estimate
     size = np.maximum(np.abs(shifts).max(axis=0), np.finfo(float).tiny)
     bias, error = shifts.mean(axis=0), (shifts / size).std(axis=0, ddof=1) * size
     error[error <= 1e-12 * np.abs(value.ravel())] = 0  # rounding
+    distribution = largest_deviations(shifts - bias, error)
+    if options.calibrated and (at := statistic.node_positions) is not None:
+        error = _with_floor(error, np.abs(value) * design.node_noise[at])
     findings = []
     if failed.any():
         findings = [
@@ -122,4 +143,15 @@ def statistic_spread(design: Design, statistic: UserStatistic, options: Estimate
         "standard_error": np.where(failed, np.inf, error).reshape(value.shape),
         "_skewness": design.skewness if options.calibrated else 0.0,
     }
-    return Spread(largest_deviations(shifts - bias, error), findings, fields)
+    return Spread(distribution, findings, fields), shifts - bias
+
+
+def _with_floor(error: Array, noise: Array) -> Array:
+    """A node with few edges may by chance have kept only harmless ones, and hardly vary.
+
+    The noise in its edges is known, and is taken to move its value as it does a typical node's.
+    """
+    noisy = noise > 0
+    if np.count_nonzero(noisy) < _POOLED_NODES:
+        return error
+    return np.maximum(error, noise * np.quantile(error[noisy] / noise[noisy], _TYPICAL))

@@ -9,11 +9,16 @@ from .._files.cells import guess_decimal, is_number, number, split_rows
 from .._files.text import TextFile
 from .._graph.nodes import Nodes
 from .._graph.read_options import fault
+from .._measures.communities import Communities
 from .._measures.cuts import Cuts
 from .._measures.eigenvalues import Eigenvalues
+from .._measures.ranking import Ranking
 from .._measures.regression import Regression
 
-_NAMES = "frobenius, operator, spectral, eigenvalues:K, normalized-eigenvalues:K or none"
+NAMES = (
+    "frobenius, operator, spectral, communities[:RESOLUTION], ranking[:TOP] (by PageRank), "
+    "katz[:TOP], eigenvector[:TOP], eigenvalues[:K], normalized-eigenvalues[:K] or none"
+)
 
 
 def asks_for_measures(args: argparse.Namespace) -> bool:
@@ -31,10 +36,12 @@ def _named(text: str) -> Any:
     name, _, k = text.replace("=", ":").partition(":")
     if name in ("eigenvalues", "normalized-eigenvalues") and (k.isdecimal() or not k):
         return Eigenvalues(int(k or 10), name != "eigenvalues", name=name)
+    if name in ("ranking", "pagerank", "katz", "eigenvector") and (k.isdecimal() or not k):
+        return Ranking("pagerank" if name == "ranking" else name, int(k or 20), name=name)
+    if name == "communities" and (k.replace(".", "", 1).isdecimal() or not k):
+        return Communities(resolution=float(k or 1))
     if text not in ("frobenius", "operator", "spectral"):
-        raise ValueError(
-            f"--errors takes {_NAMES}, not {text!r}. See also --cuts and --regression."
-        )
+        raise ValueError(f"--errors takes {NAMES}, not {text!r}. See also --cuts and --regression.")
     return text
 
 

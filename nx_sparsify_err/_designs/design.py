@@ -126,6 +126,11 @@ class Design(ABC):
 
     @property
     @abstractmethod
+    def node_noise(self) -> Array:
+        """The root of the summed squared errors of each node's edges, over its degree."""
+
+    @property
+    @abstractmethod
     def loss_chance(self) -> Array | float:
         """The probability that a replicate leaves each node with no edge."""
 

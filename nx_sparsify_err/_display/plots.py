@@ -9,28 +9,34 @@ from .._runtime.optional import optional
 from .tables import Record, flat, interval_labels, printable
 
 _LABELLED = 30
-_BLUE, _ORANGE = "#1f6fb4", "#e8862a"
+BLUE, ORANGE, GREY = "#1f6fb4", "#e8862a", "#b0b0b0"
 
 
 def matplotlib(module: str) -> Any:
     return optional(f"matplotlib.{module}", "A plot")
 
 
-def _axes(ax: Any, record: Record, title: str) -> Any:
+def short(label: Any, length: int = 20) -> str:
+    text = printable(label)
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def titled_axes(ax: Any, record: Record, title: str) -> Any:
     if ax is None:
         ax = matplotlib("pyplot").subplots(layout="constrained")[1]
+    level = record["confidence"]
+    detail = f"{title}, {100 * level:g}% confidence" if level < 1 else f"{title}, exact"
     flag = "" if record["reliable"] else " (unreliable)"
-    level = f"{100 * record['confidence']:g}%"
-    ax.set_title(f"{printable(record['name'])}: {title.format(level)}{flag}", parse_math=False)
+    ax.set_title(f"{short(record['name'], 28)}{flag}\n{detail}", parse_math=False, fontsize=11)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
 def plot_forecast(record: Record, error: float, sizes: Any, errors: Any, ax: Any) -> Any:
-    ax = _axes(ax, record, "forecast at {} confidence")
+    ax = titled_axes(ax, record, "forecast")
     N, unit = record["N"], "draws N" if record["design"] == "draws" else "edges"
-    ax.plot(sizes, errors, color=_BLUE, label="forecast")
-    ax.plot([N], [error], "o", color=_ORANGE, label=f"this sample, N = {N:,}")
+    ax.plot(sizes, errors, color=BLUE, label="forecast")
+    ax.plot([N], [error], "o", color=ORANGE, label=f"this sample, N = {N:,}")
     ax.set(xscale="log", xlabel=unit, ylim=(0, None))
     ax.set_ylabel("widest half-width" if "low" in record else "bound on the error")
     ax.legend(frameon=False)
@@ -38,7 +44,7 @@ def plot_forecast(record: Record, error: float, sizes: Any, errors: Any, ax: Any
 
 
 def plot_intervals(record: Record, ax: Any) -> Any:
-    ax = _axes(ax, record, "simultaneous {} intervals")
+    ax = titled_axes(ax, record, "joint intervals")
     estimate, low, high = (np.array(flat(record[key])) for key in ("estimate", "low", "high"))
     eigenvalues, few = "n_clusters" in record, len(estimate) <= _LABELLED
     order = np.arange(len(estimate)) if few or eigenvalues else np.argsort(estimate)
@@ -50,18 +56,16 @@ def plot_intervals(record: Record, ax: Any) -> Any:
     )
     bottom, top = ends
     ax.vlines(
-        x, bottom, top, color=_BLUE, linewidth=3 if few else 1, alpha=0.6, label="interval for G"
+        x, bottom, top, color=BLUE, linewidth=3 if few else 1, alpha=0.6, label="interval for G"
     )
     if (open_ := np.isinf(high[order])).any():
-        ax.plot(x[open_], top[open_], "^", color=_BLUE, label="no upper end")
+        ax.plot(x[open_], top[open_], "^", color=BLUE, label="no upper end")
     ax.plot(x, estimate[order], "o", color="black", markersize=4 if few else 1, label="value in H")
     if k := record.get("n_clusters"):
         label = f"widest gap: {k} cluster{'s' * (k > 1)}"
-        ax.axhspan(high[k - 1], low[k], color=_ORANGE, alpha=0.25, linewidth=0, label=label)
+        ax.axhspan(high[k - 1], low[k], color=ORANGE, alpha=0.25, linewidth=0, label=label)
     if few:
-        labels = [
-            label if len(label) <= 20 else label[:19] + "…" for label in interval_labels(record)
-        ]
+        labels = [short(label) for label in interval_labels(record)]
         slant = {"rotation": 45, "ha": "right"} if sum(map(len, labels)) > 45 else {}
         ax.set_xticks(x, labels, parse_math=False, **slant)
     kind = "eigenvalue" if eigenvalues else "cut" if "max_cut" in record else "entry"

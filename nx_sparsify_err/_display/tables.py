@@ -26,7 +26,16 @@ def flat(values: list[Any]) -> list[float]:
 
 def statement(record: Record) -> str:
     if "bound" in record:
-        return f"error <= {record['bound']:.4g}"
+        return f"error {'=' if record['confidence'] == 1 else '<='} {record['bound']:.4g}"
+    if "agreement" in record:
+        sign = "=" if record["confidence"] == 1 else ">="
+        return (
+            f"{len(record['size']):,} communities, agreement {sign} {record['agreement']:.2f}, "
+            f"{sum(record['stable']) / len(record['stability']):.0%} of nodes stable"
+        )
+    if "certain" in record:
+        counts = f"{len(record['certain']):,} certain, {len(record['possible']):,} possible"
+        return f"top {record['top']:,}: {counts}"
     estimate, low, high = (flat(record[key]) for key in ("estimate", "low", "high"))
     text = f"{len(estimate):,} intervals, half-width <= {half_width(record):.4g}"
     if len(estimate) == 1:
@@ -42,7 +51,7 @@ def overview(records: Sequence[Record]) -> Table:
             record["name"],
             statement(record),
             f"{record['relative']:.3g}",
-            f"{100 * record['confidence']:g}%",
+            "exact" if record["confidence"] == 1 else f"{100 * record['confidence']:g}%",
             "yes" if record["reliable"] else "NO",
         ]
         for record in records
@@ -63,15 +72,52 @@ def intervals(record: Record) -> Table:
         [label, *(f"{column[i]:.5g}" for column in columns)]
         for i, label in enumerate(labels[:_SHOWN_INTERVALS])
     ]
-    if len(labels) > _SHOWN_INTERVALS:
-        rows.append([f"and {len(labels) - _SHOWN_INTERVALS:,} more", "", "", ""])
-    return [[record["name"], "in H", "low", "high"], *rows]
+    header = [record["name"], "in H", "low", "high"]
+    return [header, *rows, *_more(len(labels) - len(rows), header)]
+
+
+def ranks(record: Record) -> Table:
+    """The top of H, and whoever else may be in that of G."""
+    top, low, high = record["top"], record["rank_low"], record["rank_high"]
+    order = sorted(range(len(low)), key=lambda i: -record["estimate"][i])
+    order = [i for rank, i in enumerate(order) if rank < top or low[i] <= top]
+    rows = [
+        [
+            printable(record["labels"][i]),
+            *(f"{record[key][i]:.5g}" for key in ("estimate", "low", "high")),
+            str(low[i]) if low[i] == high[i] else f"{low[i]} to {high[i]}",
+            "certainly" if high[i] <= top else "possibly" if low[i] <= top else "no",
+        ]
+        for i in order[: 2 * _SHOWN_INTERVALS]
+    ]
+    header = [record["name"], "in H", "low", "high", "rank in G", f"in the top {top}"]
+    return [header, *rows, *_more(len(order) - len(rows), header)]
+
+
+def communities(record: Record) -> Table:
+    columns = zip(record["size"], record["stable"], record["jaccard"], strict=True)
+    rows = [
+        [str(i), f"{size:,}", f"{stable:,}", f"{jaccard:.2f}"]
+        for i, (size, stable, jaccard) in enumerate(list(columns)[:_SHOWN_INTERVALS])
+    ]
+    header = [record["name"], "nodes", f"of stability >= {record['stable_from']}", "Jaccard"]
+    return [header, *rows, *_more(len(record["size"]) - len(rows), header)]
+
+
+def _more(count: int, header: list[str]) -> Table:
+    return [[f"and {count:,} more", *[""] * (len(header) - 1)]] if count else []
+
+
+def _detail(record: Record) -> Table:
+    if "agreement" in record:
+        return communities(record)
+    return ranks(record) if "certain" in record else intervals(record) if "low" in record else []
 
 
 def _sections(facts: Sequence[str], records: Sequence[Record], detail: bool) -> list[Any]:
     """Paragraphs as tuples of lines, and tables as lists."""
     caveats = tuple(f"{r['name']}: {caveat}" for r in records for caveat in r["caveats"])
-    details = [intervals(record) for record in records if detail and "low" in record]
+    details = [_detail(record) for record in records if detail]
     return [part for part in (tuple(facts), overview(records), *details, caveats) if part]
 
 

@@ -16,7 +16,7 @@ _BLOCK_EDGES = 2**18  # A block of this many stays in the cache, and bounds the 
 
 
 @contextmanager
-def _one_thread() -> Iterator[Any]:
+def one_thread() -> Iterator[Any]:
     """Our own threads supply the parallelism: an OpenMP team would hang a forked child."""
     import graphblas as gb
 
@@ -25,7 +25,7 @@ def _one_thread() -> Iterator[Any]:
 
 
 def to_graphblas(matrix: sp.csr_array) -> Any:
-    with _one_thread() as gb:
+    with one_thread() as gb:
         return gb.Matrix.ss.import_csr(
             nrows=matrix.shape[0],
             ncols=matrix.shape[1],
@@ -38,7 +38,7 @@ def to_graphblas(matrix: sp.csr_array) -> Any:
 
 
 def from_graphblas(matrix: Any) -> sp.csr_array:
-    with _one_thread():
+    with one_thread():
         indptr, indices, values = matrix.to_csr()
     return sp.csr_array(
         (values, indices.astype(np.int64), indptr.astype(np.int64)), shape=matrix.shape
@@ -62,7 +62,7 @@ def _upper(gb: Any, n: int, u: Array, v: Array, w: Array) -> Any:
 @contextmanager
 def adjacency_product(n: int, u: Array, v: Array, w: Array) -> Iterator[Callable[[Array], Array]]:
     """x -> A x in this thread, from distinct edges that are sorted by (u, v)."""
-    with _one_thread() as gb:
+    with one_thread() as gb:
         upper = _upper(gb, n, u, v, w)
         given, total = gb.Vector(float, n, name=""), gb.Vector(float, n, name="")
         plus, plus_times = gb.binary.plus[float], gb.semiring.plus_times[float]
@@ -93,7 +93,7 @@ def degrees(n: int, u: Array, v: Array, w: Array) -> Array:
 def laplacian(u: Array, v: Array, w: Array, degree: Array) -> Any:
     """From edges in any order. One side and half of the diagonal are added to their transpose."""
     n = len(degree)
-    with _one_thread() as gb:
+    with one_thread() as gb:
         half = gb.Matrix.from_coo(u, v, -w, nrows=n, ncols=n, dup_op=gb.binary.plus, name="")
         half(gb.binary.plus) << gb.Vector.from_dense(degree / 2, name="").diag(name="")
         whole = half.ewise_add(half.T, gb.binary.plus).new(name="").wait()
@@ -103,7 +103,7 @@ def laplacian(u: Array, v: Array, w: Array, degree: Array) -> Any:
 
 def multiply(matrix: Any, block: Array) -> Array:
     """A GraphBLAS matrix times a dense block of column vectors."""
-    with _one_thread() as gb:
+    with one_thread() as gb:
         right = gb.Matrix.ss.import_fullr(np.ascontiguousarray(block), name="")
         shape = matrix.nrows, block.shape[1]
         # Accumulating into a matrix that is already full selects a kernel four times as fast.

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .base import Measure
+from .communities import Communities
 from .frobenius import Frobenius
 from .functional import Functional
 from .operator_norm import Operator
+from .ranking import Ranking
 from .spectral import Spectral
 
 MeasureLike = str | Measure | Callable[..., Any]
@@ -16,10 +18,13 @@ _NAMED: dict[str, Callable[[], Measure]] = {
     "frobenius": Frobenius,
     "operator": Operator,
     "spectral": Spectral,
+    "ranking": Ranking,
+    "communities": Communities,
 }
 _ALLOWED = (
-    '"frobenius", "operator", "spectral", Regression(y, tau), Cuts(cuts), Eigenvalues(k), '
-    "Statistic(f), Functional(psi) or a function psi(L_hat, L)"
+    '"frobenius", "operator", "spectral", "ranking", "communities", Regression(y, tau), '
+    "Cuts(cuts), Eigenvalues(k), Statistic(f), Functional(psi), another Measure, or a function "
+    "psi(L_hat, L)"
 )
 
 

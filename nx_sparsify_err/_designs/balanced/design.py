@@ -108,6 +108,12 @@ class Balanced(Design):
         return self.sample.left_out_unit
 
     @property
+    def node_noise(self) -> Array:
+        halves = self.replicator
+        error, degree = squared_errors_at_nodes(self.sample, halves.scale), degrees(*halves.edges)
+        return np.divide(np.sqrt(error), degree, out=np.zeros(halves.n), where=degree > 0)
+
+    @property
     def loss_chance(self) -> float:
         return 0.0
 

@@ -29,12 +29,17 @@ def _seen_variance(sample: Sample, scale: float) -> Array:
     return degrees(sample.n, sample.u, sample.v, (sample.unit / scale) ** 2 * sample.count)
 
 
+def node_noise(sample: Sample) -> Array:
+    """The relative standard error of each degree."""
+    degree = degrees(*sample.edges) if sample.totals is None else sample.totals.degree
+    scale = binary_scale(sample.unit)
+    error = np.sqrt(degree_variance(sample, scale))
+    return np.divide(error, degree / scale, out=np.zeros(sample.n), where=degree / scale > 0)
+
+
 def poorest_node_draws(sample: Sample) -> float:
     """How many equal draws would give the least certain degree its relative error."""
-    degree = degrees(*sample.edges) if sample.totals is None else sample.totals.degree
-    scale, linked = binary_scale(sample.unit), degree > 0
-    variance = np.maximum(degree_variance(sample, scale)[linked], 1e-300)
-    return float(((degree[linked] / scale) ** 2 / variance).min(initial=np.inf))
+    return float(np.clip(node_noise(sample).max(initial=0), 1e-150, 1e150) ** -2)
 
 
 def thin_nodes(sample: Sample) -> list[str]:

@@ -113,6 +113,10 @@ class Draws(Design):
         return sample.totals.max_unit / sample.N
 
     @property
+    def node_noise(self) -> Array:
+        return checks.node_noise(self.sample)
+
+    @property
     def loss_chance(self) -> Array:
         sample = self.sample
         draws = degrees(sample.n, sample.u, sample.v, sample.count.astype(np.float64))

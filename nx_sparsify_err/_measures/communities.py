@@ -1,0 +1,175 @@
+"""Whether the communities that are found in H are those of G."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._bootstrap.evidence import Bootstrap, Comparison, Evidence
+from .._bootstrap.forms import built
+from .._bootstrap.partitions import CommunityAgreement, by_falling_size, match, node_sets
+from .._designs.replicates import Replicator
+from .._designs.sample import Sample
+from .._graph.nodes import Nodes
+from .._runtime.arrays import Array, binary_scale
+from .._runtime.checks import one_of, positive_number
+from .._runtime.executors import run_job
+from .._runtime.threads import checkpoint
+from .base import Measure
+
+Finder = Callable[[Any], Iterable[Iterable[Hashable]]]
+
+_RESAMPLES = 32
+_RERUNS = 4
+_LEIDEN_ROUNDS = 3  # Each starts from the last, and later ones change little.
+
+
+class Communities(Measure):
+    """The communities of H, how stable each node is, and a lower bound on the agreement with G's.
+
+    Parameters
+    ----------
+    method : {"leiden", "louvain"} or function
+        Both maximize the weighted modularity. "leiden" is compiled, and needs the extra
+        ``communities``; without it, NetworkX's Louvain is used, as for "louvain". A function
+        takes an `nx.Graph`, should use its attribute "weight", and returns disjoint node sets.
+    resolution : float
+        Above 1 it favours smaller communities, and below 1 larger ones.
+    name : str, optional
+        The key in ``H.errors``; "communities" by default.
+
+    References
+    ----------
+    .. [1] C. Hennig, "Cluster-wise Assessment of Cluster Stability", Computational Statistics
+       and Data Analysis 52, 2007.
+
+    Examples
+    --------
+    >>> G = nx.ring_of_cliques(4, 40)
+    >>> found = se.sparsify(G, edges=1200, errors="communities", seed=0).errors["communities"]
+    >>> len(found.communities), found.agreement
+    (4, 1.0)
+    """
+
+    def __init__(
+        self, method: str | Finder = "leiden", resolution: float = 1, *, name: str | None = None
+    ) -> None:
+        super().__init__(name=name)
+        self.method, self.resolution = method, positive_number("resolution", resolution)
+        if not callable(method):
+            one_of("method", method, ("leiden", "louvain"))
+        elif resolution != 1:
+            raise ValueError('resolution is for "leiden" and "louvain"; set it in your function.')
+
+    def arguments(self) -> dict[str, Any]:
+        return {"method": self.method, "resolution": self.resolution, "name": self.name}
+
+    def check(self, nodes: Nodes) -> None:
+        if not len(nodes):
+            raise ValueError("A graph with no nodes has no communities.")
+
+    def _partitioner(self, evidence: Evidence) -> "_Partitioner":
+        missing = self.method == "leiden" and find_spec("graspologic_native") is None
+        return _Partitioner("louvain" if missing else self.method, self.resolution, evidence.nodes)
+
+    def estimate(self, evidence: Bootstrap) -> CommunityAgreement:
+        design, options, find = evidence.design, evidence.options, self._partitioner(evidence)
+        ours, resamples = find(*design.sample.edges[1:]), options.resamples(_RESAMPLES, tail=1)
+        if design.is_exact:
+            others = np.tile(ours, (resamples, 1))
+        else:
+            job = partial(_in_replicates, find, design.replicator)
+            others = design.replicator.map(job, resamples, options)
+        findings = design.caveats()
+        return self._result(evidence, ours, others, _cut_loose(design.sample, ours), findings)
+
+    def exact(self, evidence: Comparison) -> CommunityAgreement:
+        find = self._partitioner(evidence)
+        ours, theirs = find(*evidence.sample.edges[1:]), find(*evidence.source.graph.edges[1:])
+        return self._result(evidence, ours, theirs[None], np.zeros(ours.max() + 1, bool), [])
+
+    def truth(self, evidence: Comparison) -> list[set[Hashable]]:
+        theirs = self._partitioner(evidence)(*evidence.source.graph.edges[1:])
+        return node_sets(evidence.nodes.labels, theirs)
+
+    def _result(
+        self, evidence: Evidence, ours: Array, others: Array, loose: Array, findings: list[str]
+    ) -> CommunityAgreement:
+        rerun = partial(self._partitioner(evidence), *evidence.sample.edges[1:])
+        reruns = run_job(rerun, range(1, _RERUNS + 1), evidence.options.workers, self.name)
+        index, jaccard, stays = zip(*(match(ours, each) for each in others), strict=True)
+        return evidence.result(
+            CommunityAgreement,
+            findings,
+            distribution=1 - np.array(index),
+            labels=tuple(evidence.nodes.labels),
+            jaccard=np.mean(jaccard, axis=0) * ~loose,
+            self_agreement=min(match(ours, each).rand_index for each in reruns),
+            _membership=ours,
+            _stays=np.mean(stays, axis=0) * ~loose[ours],
+        )
+
+
+def _cut_loose(sample: Sample, membership: Array) -> Array:
+    """Whether each community lies in a piece that sampling broke off, which no replicate mends."""
+    piece = sample.component
+    home = np.zeros_like(piece) if sample.totals is None else sample.totals.component
+    size, largest = np.bincount(piece)[piece], np.zeros(home.max() + 1, np.int64)
+    np.maximum.at(largest, home, size)
+    return np.bincount(membership, size < largest[home]) > 0
+
+
+def _in_replicates(find: "_Partitioner", parent: Replicator, counts: Array, lanes: int) -> Array:
+    """Each has a seed of its own, so that the method's own chance counts too."""
+    weights = map(parent.weights, counts.T[:lanes])
+    return np.array([find(parent.u, parent.v, w, lane + 1) for lane, w in enumerate(weights)])
+
+
+@dataclass(frozen=True)
+class _Partitioner:
+    method: str | Finder
+    resolution: float
+    nodes: Nodes
+
+    def __call__(self, u: Array, v: Array, w: Array, seed: int = 0) -> Array:
+        """Each node's community number."""
+        checkpoint()
+        n = len(self.nodes)
+        if callable(self.method):
+            return self._numbered(self.method(built("networkx", self.nodes, u, v, w)))
+        if not w.any():
+            return np.arange(n)
+        A = built("adjacency", self.nodes, u, v, w / binary_scale(w))
+        membership = np.arange(n, 2 * n)
+        if self.method == "leiden":
+            from graspologic_native import leiden_csr
+
+            parts = A.indptr.astype(np.int64), A.indices.astype(np.int32), A.data
+            found = leiden_csr(*parts, n, self.resolution, iterations=_LEIDEN_ROUNDS, seed=seed)[1]
+            membership[list(found)] = list(found.values())
+        else:
+            G = nx.from_scipy_sparse_array(A)
+            sets = nx.community.louvain_communities(G, resolution=self.resolution, seed=seed)
+            for number, members in enumerate(sets):
+                membership[list(members)] = number
+        return by_falling_size(membership)
+
+    def _numbered(self, sets: Any) -> Array:
+        """A node that is in no set is a community of its own."""
+        n = len(self.nodes)
+        membership = -np.arange(1, n + 1)
+        for number, members in enumerate(sets if isinstance(sets, Iterable) else [sets]):
+            if isinstance(members, str) or not isinstance(members, Iterable):
+                raise TypeError(
+                    f"Communities' method must return sets of nodes, and gave {members!r:.80}."
+                )
+            at = self.nodes.positions(list(members), f"community {number}")
+            if (taken := at[membership[at] >= 0]).size:
+                node = self.nodes.labels[taken[0]]
+                raise ValueError(f"Communities must not overlap, and node {node!r} is in two.")
+            membership[at] = number
+        return by_falling_size(membership)
