@@ -86,9 +86,11 @@ class RankIntervals(StatisticIntervals):
         center = self.estimate[at] - bias
         lead = center[:, None] - center - np.abs(bias[:, None] - bias) / 2
         lead -= _TIE * np.abs(center)
+        each = np.broadcast_to(self._skewness, self.estimate.shape)[at]
+        skewness = np.maximum(each[:, None], each) / np.sqrt(2)  # of a difference of two
         beats, open_pairs = np.zeros(lead.shape, bool), -1
         while open_pairs != (open_pairs := len(at) * (len(at) - 1) // 2 - int(beats.sum())):
-            beats = lead > self._skewed(self._critical(open_pairs)) * spread
+            beats = lead > self._skewed(self._critical(open_pairs), skewness) * spread
         return beats
 
     def _columns(self) -> tuple[Sequence[Hashable], dict[str, Any]]:

@@ -18,10 +18,10 @@ from .._runtime.arrays import Array
 from .._runtime.threads import checkpoint
 from .forms import builder, built
 from .results import Intervals
-from .validity import invalidity
+from .second_look import second_look
+from .validity import MANY, invalidity
 
 _POOLED_NODES = 10
-_TYPICAL = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,21 +36,28 @@ class StatisticIntervals(Intervals):
 
     bias: Array
     standard_error: Array
-    _skewness: float
+    _skewness: Array | float  # of each value, or of all
+    # Where a second look at G disagrees with H: how far off it puts the value, and how surely.
+    _second_look: Array | None = None
 
-    def _skewed(self, critical: float) -> float:
+    def _skewed(self, critical: float, skewness: Array | float) -> Array | float:
         """The more values, the further out in their tails the largest error lies, and there a
         count that fell short also understates its own spread (Cornish and Fisher).
         """
         single = ndtri((1 + self.confidence) / 2)
-        return float(critical + self._skewness * max(critical**2 - single**2, 0) / 3)
+        return critical + skewness * max(critical**2 - float(single) ** 2, 0) / 3
 
     def _ends(self, critical: float) -> tuple[Array, Array]:
-        critical = self._skewed(critical) if self.estimate.size > 1 else critical
+        reach = self._skewed(critical, self._skewness) if self.estimate.size > 1 else critical
         unbounded = np.isinf(self.standard_error)
-        half = np.where(unbounded, np.inf, critical * np.where(unbounded, 0, self.standard_error))
+        half = np.where(unbounded, np.inf, reach * np.where(unbounded, 0, self.standard_error))
         half += np.abs(self.bias) / 2 * (self.method != "paper")
-        return self.estimate - self.bias - half, self.estimate - self.bias + half
+        low, high = self.estimate - self.bias - half, self.estimate - self.bias + half
+        if self._second_look is None:
+            return low, high
+        gap, error = self._second_look.reshape(2, *low.shape)
+        seen, half = self.estimate + gap, critical * error
+        return np.minimum(low, seen - half), np.maximum(high, seen + half)
 
 
 class UserStatistic:
@@ -128,30 +135,40 @@ def statistic_spread(
     bias, error = shifts.mean(axis=0), (shifts / size).std(axis=0, ddof=1) * size
     error[error <= 1e-12 * np.abs(value.ravel())] = 0  # rounding
     distribution = largest_deviations(shifts - bias, error)
+    skewness: Array | float = design.skewness if options.calibrated else 0.0
     if options.calibrated and (at := statistic.node_positions) is not None:
-        error = _with_floor(error, np.abs(value) * design.node_noise[at])
-    findings = []
+        noise, picks = design.node_noise
+        error = _with_floor(error, np.abs(value) * noise[at], picks[at])
+        skewness = np.maximum(picks[at], 1) ** -0.5
+    findings, look = [], None
     if failed.any():
         findings = [
             "The statistic has no value on some resamples, so a bootstrap is invalid for it. If "
             f"it needs a connected graph, {design.enlarge}; its keys must not depend on the edges."
         ]
     elif not design.is_exact:
-        findings = invalidity(design, statistic.shifts, shifts, error, options)
+        critical = float(np.quantile(distribution, 0.95))
+        findings = invalidity(design, statistic.shifts, value, shifts, error, critical, options)
+        if value.size < MANY and options.calibrated:
+            more, look = second_look(design.sample, statistic.shifts, bias, error, options.seed)
+            findings += more
     fields = {
         "bias": bias.reshape(value.shape),
         "standard_error": np.where(failed, np.inf, error).reshape(value.shape),
-        "_skewness": design.skewness if options.calibrated else 0.0,
+        "_second_look": look,
+        "_skewness": skewness,
     }
     return Spread(distribution, findings, fields), shifts - bias
 
 
-def _with_floor(error: Array, noise: Array) -> Array:
+def _with_floor(error: Array, noise: Array, picks: Array) -> Array:
     """A node with few edges may by chance have kept only harmless ones, and hardly vary.
 
-    The noise in its edges is known, and is taken to move its value as it does a typical node's.
+    The noise in its edges is known. It is taken to move the node's value as it does the median
+    node's, and one edge of it as it does that of a node more sensitive than nine in ten.
     """
-    noisy = noise > 0
+    noisy = (noise > 0) & (picks >= 1)
     if np.count_nonzero(noisy) < _POOLED_NODES:
         return error
-    return np.maximum(error, noise * np.quantile(error[noisy] / noise[noisy], _TYPICAL))
+    typical, sensitive = np.quantile(error[noisy] / noise[noisy], [0.5, 0.9])
+    return np.maximum(error, noise * np.maximum(typical, sensitive / np.sqrt(np.maximum(picks, 1))))

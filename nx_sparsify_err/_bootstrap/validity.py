@@ -1,42 +1,73 @@
 """Signs that a bootstrap is invalid for a user's function, each as a sentence with a remedy."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from .._designs.design import Design
 from .._designs.options import EstimateOptions
 from .._runtime.arrays import Array
 from .forms import TRACE_WEIGHT
+from .second_look import Shifts
 
-# (u, v, several arrays of weights) -> for each, a row of the values less those on the sample
-Shifts = Callable[[Array, Array, Any], Array]
-
-_MANY = 10  # values, from which a statistic is taken to be about single nodes
+MANY = 10  # values, from which a statistic is taken to be about single nodes
+_PROBES = 6  # replicates that are taken again at a shorter step
+_SHORT_STEP = 0.25
+_BENT = 0.5  # of the spread; PageRank on a thin sample has a third, a shortest path all of it
+_SOME = 0.1  # of the values; a few among thousands fail any check by chance
 
 
 def invalidity(
-    design: Design, shifts_of: Shifts, shifts: Array, error: Array, options: EstimateOptions
+    design: Design,
+    shifts_of: Shifts,
+    value: Array,
+    shifts: Array,
+    error: Array,
+    critical: float,
+    options: EstimateOptions,
 ) -> list[str]:
-    """`shifts` are those of the replicates, and `error` is their standard deviation."""
-    replicator, varies = design.replicator, error > 0
-    count = replicator.thinned(options.seed)
-    weights = map(replicator.weights, (np.maximum(count, TRACE_WEIGHT), count))
-    with_traces, without = shifts_of(replicator.u, replicator.v, weights)
-    if not (np.abs(with_traces - without)[varies] <= 0.1 * error[varies]).all():
+    """`shifts` are those of the replicates, `error` is their standard deviation, and intervals
+    reach about `critical` times as far.
+    """
+    if _counts_edges(design, shifts_of, error, options.seed):
         return [
             "The statistic depends on which edges are present, however light they are, and a "
             "bootstrap is invalid for that. Use one that is continuous in the weights, and pass "
             'weight="weight" to the NetworkX functions that ignore weights by default.'
         ]
-    findings, totals = design.caveats(many_values=len(error) >= _MANY), design.sample.totals
-    isolated = 0 if totals is None else np.count_nonzero(totals.degree == 0)
-    if not varies.any() or np.count_nonzero(~varies) > isolated:
-        findings += design.degenerate(np.zeros(1))
-    if (np.abs(shifts.mean(axis=0)[varies]) > error[varies]).any():
+    varies, findings = error > 0, design.caveats(many_values=len(error) >= MANY)
+    constant = np.count_nonzero(~varies & (value.ravel() != 0) if varies.any() else ~varies)
+    if not varies.any() or constant > np.count_nonzero(design.node_noise.size == 0):
+        return findings + design.degenerate(np.zeros(1)) + design.fell_apart()
+    bias = np.abs(shifts.mean(axis=0)[varies]) / error[varies]
+    # Values that never change sign, and yet whose intervals do, vary by factors.
+    sign, size = np.sign(value.ravel()), np.abs(value.ravel())
+    by_factors = ((shifts * sign > -size).all(axis=0) & (critical * error > size))[varies]
+    if np.mean(bias > 1) > _SOME or bias.max() > max(critical, 1):
         findings.append(
             "The statistic's bias is larger than its spread, and a bootstrap sees only part of "
             f"such a bias. Use a smoother statistic than an extreme, or {design.enlarge}."
         )
+    elif np.mean(by_factors) > _SOME or _bends(design, shifts_of, shifts, error, options.seed):
+        findings.append(
+            "The statistic is far from linear over the noise in the weights, so replicates of H do "
+            f"not show how H differs from G. Use a smoother statistic, or {design.enlarge}."
+        )
     return findings + design.fell_apart()
+
+
+def _counts_edges(design: Design, shifts_of: Shifts, error: Array, seed: int) -> bool:
+    replicator, count = design.replicator, design.replicator.thinned(seed)
+    weights = map(replicator.weights, (np.maximum(count, TRACE_WEIGHT), count))
+    with_traces, without = shifts_of(replicator.u, replicator.v, weights)
+    return not (np.abs(with_traces - without) <= 0.1 * error)[error > 0].all()
+
+
+def _bends(design: Design, shifts_of: Shifts, shifts: Array, error: Array, seed: int) -> bool:
+    """Whether a short step towards a replicate fails to foretell the whole step."""
+    replicator, varies = design.replicator, error > 0
+    counts = replicator.resample(seed, 0).T[: min(_PROBES, len(shifts))]
+    near = (
+        replicator.weights((1 - _SHORT_STEP) * replicator.count + _SHORT_STEP * c) for c in counts
+    )
+    foretold = shifts_of(replicator.u, replicator.v, near) / _SHORT_STEP
+    missed = (shifts[: len(counts)] - foretold)[:, varies] / error[varies]
+    return not np.median(np.sqrt((missed**2).mean(axis=0))) <= _BENT

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .._graph.read_options import FORMATS
+from .measures import NAMES
 
 READER_OPTIONS = (
     "weight",
@@ -143,8 +144,7 @@ def _add_measures(group: Any) -> None:
         "--measure",
         action="append",
         metavar="LIST",
-        help="any of frobenius (default), operator, spectral, eigenvalues:K and "
-        "normalized-eigenvalues:K, separated by commas; or none",
+        help=f"separated by commas: {NAMES}; frobenius by default",
     )
     group.add_argument("--cuts", type=Path, metavar="FILE", help="node sets, one on each line")
     group.add_argument(

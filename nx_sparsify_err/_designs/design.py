@@ -24,6 +24,13 @@ class Share(NamedTuple):
         return max(round(self.value * n_edges), 1)
 
 
+class NodeNoise(NamedTuple):
+    """The errors of each node's edges."""
+
+    size: Array  # the root of the sum of their squares, over the node's degree
+    picks: Array  # about how many edges decide that
+
+
 @dataclass(frozen=True)
 class Spread:
     """How a design's replicates vary: the fields of a result that only the design can fill."""
@@ -126,8 +133,7 @@ class Design(ABC):
 
     @property
     @abstractmethod
-    def node_noise(self) -> Array:
-        """The root of the summed squared errors of each node's edges, over its degree."""
+    def node_noise(self) -> NodeNoise: ...
 
     @property
     @abstractmethod

@@ -7,6 +7,7 @@ for a few more than N hits, and lowered as the total score grows by thinning tho
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
-from .sample import Sample, collect
+from .sample import Sample, Spare, collect, spare_size
 
 _SLACK = 1.25  # times the wanted hits, before a thinning
 
@@ -92,12 +93,17 @@ class Reservoir:
         if surplus < 0:
             return None
         dropped = np.sort(rng.choice(N + surplus, surplus, replace=False, shuffle=False))
+        u, v, hits, ratio = self._entries
+        at = np.searchsorted(np.cumsum(hits), dropped[:: surplus // spare_size(N) + 1], "right")
+        ends = np.sort([u[at], v[at]], axis=0)
+        spare = Spare(*ends, ratio[at] * (total_score / max(len(at), 1)))
+        del u, v, hits, ratio  # The columns are about to be resized.
         self.size = _drop(*self._entries, dropped)
         for column in self.columns:
             column.resize(self.size, refcheck=False)
         self.columns[3] *= total_score / N
         columns, self.columns, self.size = self.columns, [], 0
-        return collect(n, *columns)
+        return replace(collect(n, *columns), spare=spare)
 
 
 def draw_in_a_pass(

@@ -12,6 +12,11 @@ from .._runtime.arrays import Array, read_only
 from .._runtime.jit import compiled
 
 
+def spare_size(N: int) -> int:
+    """Enough to be more precise than H, up to where they show a share of G's weight to 0.3%."""
+    return min(2 * N, 30_000)
+
+
 @dataclass(frozen=True, eq=False)
 class GraphTotals:
     """Totals of the sampled graph G. They take O(n) memory and do not depend on N."""

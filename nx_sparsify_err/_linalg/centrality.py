@@ -13,6 +13,7 @@ from .graphblas_ops import one_thread, to_graphblas
 
 CENTRALITIES = ("pagerank", "katz", "eigenvector")
 _MAX_STEPS = 3000
+_ROUNDING = 1e-14  # what is left of an eigenvector on the other components
 _DENSE_NODES = 20  # ARPACK needs more nodes than it keeps vectors.
 # The library iterates on A + I. At this eigenvalue, I damps a bipartite graph's swing and leaves
 # most of the gap.
@@ -70,7 +71,8 @@ class Centrality:
                 ) from None
             finally:
                 matrix.clear()
-            return np.asarray(scores.to_dense(0.0), np.float64)
+            values = np.asarray(scores.to_dense(0.0), np.float64)
+        return values * (values > _ROUNDING * values.max())
 
 
 def _leading_vector(adjacency: sp.csr_array) -> Array:

@@ -1,7 +1,7 @@
 """Simultaneous intervals for the weights of cuts: the paper's Algorithm 2."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.special import gammainccinv, gammaincinv, ndtr
 
 from .._bootstrap.evidence import Bootstrap, Comparison, Evidence
 from .._bootstrap.results import Intervals
+from .._bootstrap.second_look import tailored_cuts
 from .._graph.nodes import Nodes
 from .._linalg.crossings import Crossings
 from .._linalg.cut_sets import CutSets, Masks
@@ -108,7 +109,7 @@ class Cuts(Measure):
     ----------
     cuts : node sets, a dict of node sets, or a boolean array of cuts x nodes
         One side of each cut. Choose them without looking at H: a cut that was found in H, such
-        as a community, is lighter there than in G, and its interval may miss.
+        as a community, is lighter there than in G, which is flagged where it shows.
     name : str, optional
         The key in ``H.errors``; "cuts" by default.
     """
@@ -142,7 +143,10 @@ class Cuts(Measure):
         return CutSets(len(evidence.nodes), self._positions(evidence.nodes))
 
     def estimate(self, evidence: Bootstrap) -> CutIntervals:
-        spread = evidence.design.cuts(self._cuts(evidence), evidence.options)
+        cuts, options = self._cuts(evidence), evidence.options
+        spread = evidence.design.cuts(cuts, options)
+        findings = spread.findings + tailored_cuts(evidence.sample, cuts, options.workers)
+        spread = replace(spread, findings=findings)
         return evidence.of(CutIntervals, spread, labels=self._labels)
 
     def exact(self, evidence: Comparison) -> CutIntervals:

@@ -10,7 +10,7 @@ import scipy.linalg
 from ..._linalg.cut_sets import CutSets
 from ..._linalg.edges import degrees
 from ..._runtime.arrays import Array
-from ..design import Design, Share, Spread
+from ..design import Design, NodeNoise, Share, Spread
 from ..options import EstimateOptions
 from ..pieces import components_of_source, disconnection
 from ..replicates import Distance, Replicator
@@ -30,6 +30,7 @@ _SEEN_SHARE = 0.7  # of the known squared error; the margin makes up for about t
 _MARGIN = 1.08
 _SKEWNESS = 1 / 3  # of a sum over nine equal edges, about the fewest that nodes keep by default
 _DEGREE_ERROR = 0.01
+_ROUNDING = 1e-12
 
 
 class Balanced(Design):
@@ -108,10 +109,15 @@ class Balanced(Design):
         return self.sample.left_out_unit
 
     @property
-    def node_noise(self) -> Array:
-        halves = self.replicator
-        error, degree = squared_errors_at_nodes(self.sample, halves.scale), degrees(*halves.edges)
-        return np.divide(np.sqrt(error), degree, out=np.zeros(halves.n), where=degree > 0)
+    def node_noise(self) -> NodeNoise:
+        sample, (n, u, v, weight) = self.sample, self.replicator.edges
+        scale, degree = self.replicator.scale, degrees(n, u, v, weight)
+        kept = np.sqrt(degrees(n, u, v, (sample.excess / scale) ** 2))
+        size = np.hypot(kept, sample.left_out_norm / scale) / np.where(degree > 0, degree, np.inf)
+        norm = np.where(sample.left_out_norm > 0, sample.left_out_norm, np.inf)
+        uncertain = degrees(n, u, v, 1.0 * (sample.probability < 1))
+        picks = np.minimum((sample.left_out_weight / norm) ** 2, uncertain)
+        return NodeNoise(size * (size > _ROUNDING), picks)
 
     @property
     def loss_chance(self) -> float:

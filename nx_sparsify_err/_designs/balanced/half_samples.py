@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._linalg.edges import degrees
 from ..._linalg.lanes import LANES, lane_array, load, store
+from ..._linalg.solver import heavy_forest_edges
 from ..._runtime.arrays import Array, binary_scale, read_only
 from ..._runtime.jit import compiled
 from ..._runtime.threads import checkpoint
@@ -22,7 +23,7 @@ from .sample import BalancedSample
 from .trails import Trails
 
 _REACH = 2  # With fixed pairs, all replicates would share a few long trails and their coins.
-_SWEEPS = 8
+_SWEEPS = 10
 _MAX_DEGREE_ERROR = 0.5  # so that no target is 0
 _RELUCTANCE = 0.01  # small enough to matter only where a node has no better stand-in
 _FLOAT32_SPREAD = 1e25  # of the weights; beyond it the lightest would underflow
@@ -76,7 +77,8 @@ class HalfSamples(Replicator):
         return counts
 
     def thinned(self, seed: int) -> Array:
-        return 1.0 + self._signs(np.random.default_rng(seed))
+        needed = heavy_forest_edges(*self.edges)  # as H itself keeps G's components
+        return np.where(needed, 1.0, 1.0 + self._signs(np.random.default_rng(seed)))
 
 
 def squared_errors_at_nodes(sample: BalancedSample, scale: float) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from ..._linalg.edges import components, count_components
 from ..._runtime.arrays import Array, binary_scale
 from ..design import Share
+from ..sample import Spare, spare_size
 from ..source import Source
 from .candidates import Edges, LeftOut, budget, find_candidates
 from .linking import linked
@@ -40,12 +41,14 @@ def pick(source: Source, size: int | Share, rng: np.random.Generator) -> Balance
     if_kept = np.maximum(estimate, pool.w * (step / pool.score))
     kept = round_together(Trails(n, pool.u, pool.v, if_kept, rng), second, rng)
     weight, probability = if_kept * kept, first * second
+    # The chance that an edge which H lacks is a candidate.
+    held = np.divide(first - probability, 1 - probability, out=first.copy(), where=second < 1)
 
     pieces = count_components(components(n, pool.u[kept], pool.v[kept]))
     if pieces > count_components(totals.component):
         if source.in_memory:
             pool, weight, probability = _in_whole_graph(source, pool, weight, probability)
-            estimate, left_out = pool.w, LeftOut()
+            estimate, held, left_out = pool.w, np.ones(len(weight)), LeftOut()
         weight, probability = linked(n, pool, estimate, weight, probability, rng)
         kept = weight > 0
 
@@ -55,7 +58,14 @@ def pick(source: Source, size: int | Share, rng: np.random.Generator) -> Balance
     weight = with_degrees(edges, weight[index], _FINAL_SWEEPS)
     sums, norms, ratios = left_out.at_nodes(n)
     parts = probability[index], edges.w, sums, norms, np.minimum(ratios * step, totals.degree)
-    return BalancedSample(n, m, edges.u, edges.v, np.ones(m), weight, totals, None, *parts)
+    spare = _spare(pool, np.flatnonzero(~kept), held, m, rng)
+    return BalancedSample(n, m, edges.u, edges.v, np.ones(m), weight, totals, spare, *parts)
+
+
+def _spare(pool: Edges, rest: Array, held: Array, m: int, rng: np.random.Generator) -> Spare:
+    chosen = rng.choice(rest, min(len(rest), spare_size(m)), replace=False, shuffle=False)
+    weight = pool.w[chosen] / held[chosen] * (len(rest) / max(len(chosen), 1))
+    return Spare(pool.u[chosen], pool.v[chosen], weight)
 
 
 def _step_for(score: Array, m: int) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._linalg.cut_sets import CutSets
 from ..._linalg.edges import degrees
 from ..._runtime.arrays import Array
-from ..design import Design, Share, Spread, another_scheme
+from ..design import Design, NodeNoise, Share, Spread, another_scheme
 from ..lookup import look_up
 from ..options import CHEAP_RESAMPLES, COSTLY_RESAMPLES, EstimateOptions
 from ..replicates import Distance, Replicator
@@ -113,8 +113,9 @@ class Draws(Design):
         return sample.totals.max_unit / sample.N
 
     @property
-    def node_noise(self) -> Array:
-        return checks.node_noise(self.sample)
+    def node_noise(self) -> NodeNoise:
+        size = checks.node_noise(self.sample)
+        return NodeNoise(size, np.maximum(size, 1e-150) ** -2)
 
     @property
     def loss_chance(self) -> Array:
