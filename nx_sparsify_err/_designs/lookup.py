@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._linalg.edges import position
 from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .sample import Sample
@@ -55,15 +56,8 @@ class _Matches:
 def _match(starts: Array, ends: Array, u: Array, v: Array) -> tuple[Array, Array]:
     rows, edge, found = np.empty(len(u), np.int64), np.empty(len(u), np.int64), 0
     for e in range(len(u)):
-        low, high = min(u[e], v[e]), max(u[e], v[e])
-        first, last = starts[low], starts[low + 1]
-        while first < last:
-            middle = (first + last) // 2
-            if ends[middle] < high:
-                first = middle + 1
-            else:
-                last = middle
-        if first < starts[low + 1] and ends[first] == high:
-            rows[found], edge[found] = e, first
+        at = position(starts, ends, u[e], v[e])
+        if at >= 0:
+            rows[found], edge[found] = e, at
             found += 1
     return rows[:found], edge[:found].copy()

@@ -13,6 +13,7 @@ from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.threads import Workers, checkpoint
 from .cut_sets import CutSets
+from .edges import halves_by_node
 from .lanes import LANES, lane_array, like, load, store
 
 _GROUP = 6  # edges that index one table
@@ -26,10 +27,7 @@ class Crossings:
     def __init__(self, cuts: CutSets, u: Array, v: Array) -> None:
         self.cuts, self.u, self.v = cuts, u, v
         self.columns = cuts.columns.view(np.uint16) if len(cuts.tabled) else None
-        if len(cuts.listed):
-            starts, edge, other = _incidence(cuts.n, u, v, cuts.members)
-            lone = _lone_members(cuts.starts, cuts.members, starts, other)
-            self.paths = cuts.starts, cuts.members, lone, starts, edge, other
+        self._paths = _paths(cuts, u, v) if len(cuts.listed) else ()
 
     def _parts(self, at_least: int = 1) -> Iterator[slice]:
         step = max(_WORK_PER_CALL // len(self.cuts.tabled), 1024)
@@ -44,7 +42,8 @@ class Crossings:
         total = np.empty((cuts.size, LANES), weights.dtype)
         if len(cuts.listed):
             sums = lane_array(len(cuts.listed), weights.dtype)
-            _walk(self.paths, weights, sums)
+            degree, outside = lane_array(cuts.n, weights.dtype), np.ones(cuts.n, weights.dtype)
+            _walk(*self._paths, weights, degree, outside, sums)
             total[cuts.listed] = sums
         if len(cuts.tabled):
             sums = lane_array(len(cuts.tabled), weights.dtype)
@@ -59,7 +58,9 @@ class Crossings:
         cuts, weights = self.cuts, first + 1j * second
         total = np.zeros(cuts.size, np.complex128)
         if len(cuts.listed):
-            total[cuts.listed] = _walk_once(self.paths, weights)
+            sums, degree = (np.empty(size, np.complex128) for size in (len(cuts.listed), cuts.n))
+            _walk_once(*self._paths, weights, degree, np.full(cuts.n, -1), sums)
+            total[cuts.listed] = sums
 
         def look_up(part: slice) -> Array:
             sums = np.zeros(len(cuts.tabled), np.complex128)
@@ -71,92 +72,101 @@ class Crossings:
         return total.real, total.imag
 
 
-@compiled
-def _incidence(n: int, u: Array, v: Array, members: Array) -> tuple[Array, Array, Array]:
+def _paths(cuts: CutSets, u: Array, v: Array) -> tuple[Array, ...]:
     """The edges at each node that is a member of some cut, with their other ends."""
-    needed, starts = np.zeros(n, np.bool_), np.zeros(n + 2, np.int64)
-    for node in members:
-        needed[node] = True
-    for e in range(len(u)):
-        starts[u[e] + 2] += needed[u[e]]
-        starts[v[e] + 2] += needed[v[e]]
-    starts = np.cumsum(starts)
-    edge, other = np.empty(starts[-1], np.uint32), np.empty(starts[-1], np.uint32)
-    for e in range(len(u)):
-        for a, b in ((u[e], v[e]), (v[e], u[e])):
-            if needed[a]:
-                edge[starts[a + 1]], other[starts[a + 1]] = e, b
-                starts[a + 1] += 1
-    return starts[:-1], edge, other
+    members, needed = cuts.members.astype(np.uint32), np.zeros(cuts.n, bool)
+    needed[members] = True
+    starts, halves, other = halves_by_node(u, v, np.arange(len(u)), needed)
+    lone = np.empty(len(members), bool)
+    _find_lone(cuts.starts, members, starts, other, np.zeros(cuts.n, np.uint8), lone)
+    return cuts.starts, members, lone, starts, halves >> 1, other
 
 
 @compiled
-def _lone_members(cut_starts: Array, members: Array, starts: Array, other: Array) -> Array:
+def _find_lone(
+    cut_starts: Array, members: Array, starts: Array, other: Array, inside: Array, lone: Array
+) -> None:
     """Whether a member has no neighbour on its own side, so that its whole degree crosses."""
-    lone, inside = np.empty(len(members), np.bool_), np.zeros(len(starts) - 1, np.uint8)
     for cut in range(len(cut_starts) - 1):
-        span = range(cut_starts[cut], cut_starts[cut + 1])
-        for at in span:
+        first, last = cut_starts[cut], cut_starts[cut + 1]
+        for at in range(first, last):
             inside[members[at]] = 1
-        for at in span:
-            neighbours, met = other[starts[members[at]] : starts[members[at] + 1]], np.uint8(0)
-            for k in range(len(neighbours)):
-                met |= inside[neighbours[k]]
+        for at in range(first, last):
+            met = np.uint8(0)
+            for k in range(starts[members[at]], starts[members[at] + 1]):
+                met |= inside[other[k]]
             lone[at] = met == 0
-        for at in span:
+        for at in range(first, last):
             inside[members[at]] = 0
-    return lone
 
 
 @compiled
-def _walk(paths: tuple[Array, ...], weights: Array, sums: Array) -> None:
+def _walk(
+    cut_starts: Array,
+    members: Array,
+    lone: Array,
+    starts: Array,
+    edge: Array,
+    other: Array,
+    weights: Array,
+    degree: Array,
+    outside: Array,
+    sums: Array,
+) -> None:
     """Only adds: subtracting inner edges from degrees would lose a light cut in rounding."""
-    cut_starts, members, lone, starts, edge, other = paths
-    n = len(starts) - 1
-    degree, outside = np.empty((n, LANES), weights.dtype), np.ones(n, weights.dtype)
-    for node in range(n):
+    for node in range(len(degree)):
         total = like(sums, 0.0)
         for k in range(starts[node], starts[node + 1]):
             total = total + load(weights, edge[k])
         store(degree, node, total)
     for cut in range(len(sums)):
-        span = range(cut_starts[cut], cut_starts[cut + 1])
-        for at in span:
+        first, last = cut_starts[cut], cut_starts[cut + 1]
+        for at in range(first, last):
             outside[members[at]] = 0
         total = like(sums, 0.0)
-        for at in span:
+        for at in range(first, last):
+            node = members[at]
             if lone[at]:
-                total = total + load(degree, members[at])
+                total = total + load(degree, node)
             else:
-                for k in range(starts[members[at]], starts[members[at] + 1]):
+                for k in range(starts[node], starts[node + 1]):
                     total = total + load(weights, edge[k]) * outside[other[k]]
         store(sums, cut, total)
-        for at in span:
+        for at in range(first, last):
             outside[members[at]] = 1
 
 
 @compiled
-def _walk_once(paths: tuple[Array, ...], weights: Array) -> Array:
-    cut_starts, members, lone, starts, edge, other = paths
-    beside = weights[edge]
-    degree = np.empty(len(starts) - 1, weights.dtype)
+def _walk_once(
+    cut_starts: Array,
+    members: Array,
+    lone: Array,
+    starts: Array,
+    edge: Array,
+    other: Array,
+    weights: Array,
+    degree: Array,
+    last_cut: Array,
+    sums: Array,
+) -> None:
     for node in range(len(degree)):
-        degree[node] = beside[starts[node] : starts[node + 1]].sum()
-    sums, last_cut = np.zeros(len(cut_starts) - 1, weights.dtype), np.full(len(degree), -1)
+        total = 0j
+        for k in range(starts[node], starts[node + 1]):
+            total += weights[edge[k]]
+        degree[node] = total
     for cut in range(len(sums)):
-        span = range(cut_starts[cut], cut_starts[cut + 1])
-        for at in span:
+        for at in range(cut_starts[cut], cut_starts[cut + 1]):
             last_cut[members[at]] = cut
         total = 0j
-        for at in span:
+        for at in range(cut_starts[cut], cut_starts[cut + 1]):
+            node = members[at]
             if lone[at]:
-                total += degree[members[at]]
+                total += degree[node]
             else:
-                for k in range(starts[members[at]], starts[members[at] + 1]):
+                for k in range(starts[node], starts[node + 1]):
                     if last_cut[other[k]] != cut:
-                        total += beside[k]
+                        total += weights[edge[k]]
         sums[cut] = total
-    return sums
 
 
 @compiled

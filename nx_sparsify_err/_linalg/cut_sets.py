@@ -77,8 +77,11 @@ class CutSets:
         It is 0 for a cut that splits no component, since no edge crosses that.
         """
         limits, sizes = np.zeros(self.size), np.bincount(component)
-        limits[self.listed] = _listed_limits(
-            self.starts, self.members, node_limit, component, sizes
+        cut, home = np.repeat(self.listed, np.diff(self.starts)), component[self.members]
+        pair = cut * len(sizes) + home
+        _, group, inside = np.unique(pair, return_inverse=True, return_counts=True)
+        np.maximum.at(
+            limits, cut, np.where(inside[group] < sizes[home], node_limit[self.members], 0)
         )
         if len(self.tabled):
             order = np.argsort(component, kind="stable")
@@ -101,23 +104,6 @@ def _list_members(words: Array, n: int, listed: Array, flip: Array, size: int) -
                     at += 1
                 word = rest
     return members
-
-
-@compiled
-def _listed_limits(
-    starts: Array, members: Array, node_limit: Array, component: Array, sizes: Array
-) -> Array:
-    limits, inside = np.zeros(len(starts) - 1), np.zeros(len(sizes), np.int64)
-    for cut in range(len(limits)):
-        side = members[starts[cut] : starts[cut + 1]]
-        for node in side:
-            inside[component[node]] += 1
-        for node in side:
-            if inside[component[node]] < sizes[component[node]]:
-                limits[cut] = max(limits[cut], node_limit[node])
-        for node in side:
-            inside[component[node]] = 0
-    return limits
 
 
 @compiled

@@ -48,11 +48,11 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, _llvm_type(vector.dtype))
 
 
-def _row_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _row_pointer(context: Any, builder: Any, signature: Any, args: Any, step: int = LANES) -> Any:
     array_type, row_type = signature.args[:2]
     data = context.make_array(array_type)(context, builder, args[0]).data
     row = context.cast(builder, args[1], row_type, types.intp)
-    start = builder.gep(data, [builder.mul(row, row.type(LANES))])
+    start = builder.gep(data, [builder.mul(row, row.type(step))])
     return builder.bitcast(start, _llvm_type(array_type.dtype).as_pointer())
 
 
@@ -77,12 +77,14 @@ def _is_lane_array(array: Any) -> bool:
     return isinstance(array, types.Array) and array.layout == "C"
 
 
-@intrinsic
-def _load(typing: Any, array: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, signature, args), align=1)
+def _loader(step: int) -> Any:
+    def typed(typing: Any, array: Any, row: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.load(_row_pointer(context, builder, signature, args, step), align=1)
 
-    return (_Vector(array.dtype)(array, row), emit) if _is_lane_array(array) else None
+        return (_Vector(array.dtype)(array, row), emit) if _is_lane_array(array) else None
+
+    return intrinsic(typed)
 
 
 @intrinsic
@@ -193,7 +195,8 @@ def _quotient(builder: Any, a: Any, b: Any, floating: bool) -> Any:
     return builder.select(builder.fcmp_ordered(">", b, zero), builder.fdiv(a, b), zero)
 
 
-load: Any = _load  # load(array, row)
+load: Any = _loader(LANES)  # load(array, row)
+load_from: Any = _loader(1)  # load_from(array, the flat index of the first lane)
 store: Any = _store  # store(array, row, scalar or vector)
 like: Any = _like  # like(array, scalar or vector): the value in the array's type
 any_lane: Any = _any_lane  # whether an integer vector has a lane that is not 0

@@ -8,7 +8,7 @@ import scipy.linalg
 
 from .._bootstrap.evidence import Bootstrap, Comparison
 from .._bootstrap.results import ErrorBound
-from .._linalg.edges import degrees
+from .._linalg.edges import degrees, position
 from .._linalg.products import row_starts
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.jit import compiled
@@ -60,12 +60,11 @@ def _subtract(
     """Take G's edges off the sample's weights and degrees; the squares of the others are summed."""
     undrawn = 0.0
     for e in range(len(u)):
-        a, b = min(u[e], v[e]), max(u[e], v[e])
-        degree[a] -= w[e]
-        degree[b] -= w[e]
-        at = starts[a] + np.searchsorted(ends[starts[a] : starts[a + 1]], b)
-        if at < starts[a + 1] and ends[at] == b:
+        degree[u[e]] -= w[e]
+        degree[v[e]] -= w[e]
+        at = position(starts, ends, u[e], v[e])
+        if at >= 0:
             drawn[at] -= w[e]
         else:
-            undrawn += w[e] ** 2
+            undrawn += w[e] * w[e]
     return undrawn

@@ -11,10 +11,10 @@ import numpy as np
 
 from .._graph.edge_rows import Block
 from .._graph.nodes import Nodes
-from .._linalg.lanes import LANES, like, load, store
+from .._linalg.lanes import LANES, like, load_from, store
 from .._runtime.arrays import Array, binary_scale, read_only
 from .._runtime.checks import positive_number
-from .._runtime.jit import compiled_fused
+from .._runtime.jit import compiled_fused, inlined
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Workers, checkpoint
 from .passes import Passes, Value, Visit
@@ -133,9 +133,13 @@ class KernelPasses(Passes):
         for start, stop in self._split(first, last, _BLOCK_PAIRS):
             checkpoint()
             size = self._pairs_before[stop] - self._pairs_before[start]
-            u, v, exponent = _pairs(
-                self._features, self._factors, 1 / self._unit, start, stop, size
+            u, v, exponent = (
+                np.empty(size, np.int32),
+                np.empty(size, np.int32),
+                np.empty(size + LANES),
             )
+            _pairs(self._features, self._factors, 1 / self._unit, start, stop, u, v, exponent)
+            exponent = exponent[:size]
             if exponent.min(initial=0) < _UNDERFLOW:
                 kept = exponent >= _UNDERFLOW
                 u, v, exponent = u[kept], v[kept], exponent[kept]
@@ -163,7 +167,7 @@ class KernelPasses(Passes):
             return reduce(merge, summaries(advance))
 
 
-@compiled_fused
+@inlined
 def _squared_distances(
     features: Array, shrink: float, i: int, first: int, count: int, out: Array
 ) -> None:
@@ -171,12 +175,11 @@ def _squared_distances(
 
     Squared differences, unlike inner products, lose no digits far from the origin.
     """
-    stride = features.shape[1] // LANES
-    start = features.reshape(-1)[first:]
     for j in range(-(-count // LANES)):
         total = like(out, 0.0)
         for f in range(len(features)):
-            distance = (load(start, j + f * stride) - features[f, i]) * shrink
+            others = load_from(features, f * features.shape[1] + first + j * LANES)
+            distance = (others - features[f, i]) * shrink
             total = total + distance * distance
         store(out, j, total)
 
@@ -199,9 +202,15 @@ def _neighbour_distances(features: Array, n: int, shrink: float, first: int, las
 
 @compiled_fused
 def _pairs(
-    features: Array, factors: Array, shrink: float, first: int, last: int, size: int
-) -> tuple[Array, ...]:
-    u, v, exponent = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size + LANES)
+    features: Array,
+    factors: Array,
+    shrink: float,
+    first: int,
+    last: int,
+    u: Array,
+    v: Array,
+    exponent: Array,
+) -> None:
     at = 0
     for i in range(first, last):
         others, own, theirs = len(factors) - 1 - i, -factors[i], factors[i + 1 :]
@@ -212,20 +221,16 @@ def _pairs(
         for j in range(others):
             row[j] = row[j] * own * theirs[j]
         at += others
-    return u, v, exponent[:size]
 
 
 @compiled_fused
 def _exp(x: Array) -> Array:
     """For x from -700 to 0, to 13 digits. NumPy's is vectorized only where there is AVX-512."""
-    power = np.empty(len(x))
     for e in range(len(x)):
-        power[e] = x[e] * (1 / math.log(2)) + _ROUNDER
-        rest, total = x[e] - (power[e] - _ROUNDER) * math.log(2), 0.0
+        power = np.float64(x[e] * (1 / math.log(2)) + _ROUNDER)
+        rest, total = x[e] - (power - _ROUNDER) * math.log(2), 0.0
         for coefficient in _TAYLOR:
             total = total * rest + coefficient
-        x[e] = total
-    bits, power_bits = x.view(np.int64), power.view(np.int64)
-    for e in range(len(x)):
-        bits[e] += power_bits[e] << 52
+        bits = np.float64(total).view(np.int64) + (power.view(np.int64) << 52)
+        x[e] = np.int64(bits).view(np.float64)
     return x
