@@ -7,7 +7,6 @@ import numpy as np
 
 from .._graph.edge_attributes import Records, records_of
 from .._graph.weighted_graph import WeightedGraph
-from .._linalg import edges
 from .._linalg.errors import ConvergenceError
 from .._linalg.hashing import fingerprint
 from .._runtime.arrays import Array, binary_scale
@@ -42,7 +41,7 @@ class MemorySource:
 
     @property
     def degree(self) -> Array:
-        return edges.degrees(*self.graph.edges)
+        return self.graph.degree
 
     @cached_property
     def fingerprint(self) -> int:
@@ -56,7 +55,7 @@ class MemorySource:
             case "uniform":
                 return np.ones(len(w))
             case "degree":
-                return degree_scores(edges.degrees(n, u, v, w), u, v, w)
+                return degree_scores(self.degree, u, v, w)
             case "er":
                 return w * resistances(self.graph, None, self.workers)
             case AER() as scheme:

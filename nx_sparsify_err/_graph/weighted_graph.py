@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .._linalg import edges
+from .._linalg import edges, graphblas_ops
 from .._runtime.arrays import Array, read_only
 from .edge_attributes import AttributeRows
 from .nodes import Nodes
@@ -55,6 +55,10 @@ class WeightedGraph:
     @property
     def edges(self) -> tuple[int, Array, Array, Array]:
         return len(self), self.u, self.v, self.w
+
+    @cached_property
+    def degree(self) -> Array:
+        return read_only(graphblas_ops.degrees(*self.edges))
 
     @cached_property
     def component(self) -> Array:

@@ -9,19 +9,18 @@ from .._runtime.arrays import Array
 from .._runtime.jit import compiled
 from .._runtime.progress import progress_bar
 from .._runtime.threads import Workers, blas_threads
-from .edges import degrees
 
 _TILE = 256
 
 
-def grounded_inverse(n: int, u: Array, v: Array, w: Array, workers: Workers) -> Array:
+def grounded_inverse(degree: Array, u: Array, v: Array, w: Array, workers: Workers) -> Array:
     """The lower triangle of P, where P b solves L x = b on a connected graph if b sums to 0.
 
     A block sweep costs the same n**3 operations as LAPACK's Cholesky inverse, but comes in short
     steps that share our threads, show progress and stop on Ctrl-C. Raises LinAlgError if
     rounding makes the matrix singular.
     """
-    degree = degrees(n, u, v, w)
+    n, degree = len(degree), degree.copy()
     matrix = np.zeros((n, n))
     matrix[v, u] = -w
     degree[degree.argmax()] *= 2  # ties the heaviest node to the ground
@@ -59,20 +58,20 @@ def _eliminate(matrix: Array, pivot: slice, column: Array, inverse: Array, rows:
 
 
 def resistances(
-    n: int, u: Array, v: Array, w: Array, pairs: tuple[Array, Array], workers: Workers
+    degree: Array, u: Array, v: Array, w: Array, pairs: tuple[Array, Array], workers: Workers
 ) -> Array:
     """The effective resistances of pairs a <= b in a connected graph."""
     a, b = pairs
     try:
-        inverse = grounded_inverse(n, u, v, w, workers)
+        inverse = grounded_inverse(degree, u, v, w, workers)
         diagonal = inverse.diagonal().copy()
         # Each degree is rounded, which leaks current in proportion to that node's potential.
-        if diagonal.min() > 0 and np.einsum("i,i", diagonal, degrees(n, u, v, w)) < 1e10:
+        if diagonal.min() > 0 and np.einsum("i,i", diagonal, degree) < 1e10:
             return diagonal[a] + diagonal[b] - 2 * inverse[b, a]
         del inverse
     except np.linalg.LinAlgError:
         pass
-    return _resistances_without_subtraction(n, u, v, w, workers)[b, a]
+    return _resistances_without_subtraction(len(degree), u, v, w, workers)[b, a]
 
 
 def _resistances_without_subtraction(

@@ -78,7 +78,7 @@ def _dense_solve(n: int, u: Array, v: Array, w: Array) -> Callable[[Array], Arra
     small = n <= _DENSE_NODES and w.max() <= _DENSE_SPREAD * w.min()
     if not (small and edges.count_components(edges.components(n, u, v)) == 1):
         return None
-    lower = np.tril(grounded_inverse(n, u, v, w, Workers()))
+    lower = np.tril(grounded_inverse(edges.degrees(n, u, v, w), u, v, w, Workers()))
     inverse = lower + np.tril(lower, -1).T
     inverse -= inverse.mean(axis=0)  # so that rounding cannot feed the constant vector
     inverse -= inverse.mean(axis=1, keepdims=True)

@@ -45,20 +45,23 @@ def resistances(graph: WeightedGraph, projections: int | None, workers: Workers)
         scale = binary_scale(w)
         w = w / scale
         if projections is None:
-            values = _exact(graph.component, u, v, w, workers)
+            values = _exact(graph.component, graph.degree / scale, u, v, w, workers)
         else:
             values = Embedding(n, u, v, w, projections, workers).resistances(u, v, w, workers)
         graph.resistances[projections] = values / scale
     return graph.resistances[projections]
 
 
-def _exact(component: Array, u: Array, v: Array, w: Array, workers: Workers) -> Array:
+def _exact(
+    component: Array, degree: Array, u: Array, v: Array, w: Array, workers: Workers
+) -> Array:
     sizes = np.bincount(component)
     if len(sizes) == 1 and len(u):
-        return dense.resistances(len(component), u, v, w, (u, v), workers)
+        return dense.resistances(degree, u, v, w, (u, v), workers)
     by_component = np.argsort(component, kind="stable")
     local = np.empty(len(component), np.int32)
-    local[by_component] = np.arange(len(component)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    firsts = np.cumsum(sizes) - sizes
+    local[by_component] = np.arange(len(component)) - np.repeat(firsts, sizes)
     order = np.argsort(component[u], kind="stable")
     bounds = np.searchsorted(component[u[order]], np.arange(len(sizes) + 1))
     values = 1 / w  # right for every component that is a tree
@@ -66,7 +69,8 @@ def _exact(component: Array, u: Array, v: Array, w: Array, workers: Workers) -> 
         for c in np.flatnonzero(np.diff(bounds) >= sizes):
             part = order[bounds[c] : bounds[c + 1]]
             ends = local[u[part]], local[v[part]]
-            values[part] = dense.resistances(sizes[c], *ends, w[part], ends, workers)
+            nodes = by_component[firsts[c] : firsts[c] + sizes[c]]
+            values[part] = dense.resistances(degree[nodes], *ends, w[part], ends, workers)
     return values
 
 

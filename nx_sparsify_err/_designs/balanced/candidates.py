@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._linalg.hashing import GOLDEN, mix
-from ..._runtime.arrays import Array, binary_scale
+from ..._runtime.arrays import Array, binary_scale, read_only
 from ..._runtime.jit import compiled
 from ..design import Share
 from ..source import Source
@@ -44,7 +44,7 @@ class LeftOut:
         """Count the edges that are not `kept`."""
         if len(kept):
             self._fit(max(edges.u.max(), edges.v.max()) + 1, binary_scale(edges.w))
-            _leave_out(self.totals, *edges, kept, 1 / self.scale)
+            _leave_out(self.totals, *map(read_only, edges), kept, 1 / self.scale)
 
     def _fit(self, n: int, scale: float) -> None:
         if (old := len(self.totals)) < n:
@@ -89,7 +89,8 @@ class Candidates:
 
     def add(self, u: Array, v: Array, w: Array, score: Array) -> None:
         edges = Edges(u, v, w, score)
-        kept = _tossed(u, v, score, self.step, self.seed)
+        kept = np.empty(len(u), bool)
+        _toss(*map(read_only, (u, v, score)), self.step, self.seed, kept)
         self.left_out.add(edges, kept)
         self.blocks.append(edges.at(np.flatnonzero(kept)))
 
@@ -159,13 +160,11 @@ def find_candidates(
 
 
 @compiled
-def _tossed(u: Array, v: Array, score: Array, step: float, seed: np.uint64) -> Array:
-    kept = np.empty(len(u), np.bool_)
+def _toss(u: Array, v: Array, score: Array, step: float, seed: np.uint64, kept: Array) -> None:
     for e in range(len(u)):
         pair = np.uint64(min(u[e], v[e])) << np.uint64(32) | np.uint64(max(u[e], v[e]))
         coin = np.int64(mix(pair * GOLDEN + seed) >> np.uint64(11)) * 2.0**-53
         kept[e] = coin * step < score[e]
-    return kept
 
 
 @compiled

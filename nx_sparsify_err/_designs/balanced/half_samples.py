@@ -110,14 +110,18 @@ def _squared_steps(sample: BalancedSample, scale: float) -> Array:
     return square * np.maximum(needed[u], needed[v])
 
 
-@compiled
 def _lane_neighbour_sums(u: Array, v: Array, unit: Array, counts: Array, x: Array) -> Array:
-    total = np.zeros_like(x)
+    total = lane_array(len(x), x.dtype)
+    _add_neighbours(u, v, unit, counts, x, total)
+    return total
+
+
+@compiled
+def _add_neighbours(u: Array, v: Array, unit: Array, counts: Array, x: Array, total: Array) -> None:
     for e in range(len(u)):
         weight = load(counts, e) * unit[e]
         store(total, u[e], load(total, u[e]) + weight * load(x, v[e]))
         store(total, v[e], load(total, v[e]) + weight * load(x, u[e]))
-    return total
 
 
 @compiled

@@ -6,12 +6,11 @@ J.-C. Deville and C.-E. Sarndal, "Calibration Estimators in Survey Sampling", JA
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
+from ..._linalg.graphblas_ops import adjacency_product
 from ..._runtime.arrays import Array
-from ..._runtime.jit import compiled
 from ..._runtime.threads import checkpoint
 
 # A loop of this share of its degree holds each factor back, where no factors can meet the targets.
@@ -34,15 +33,6 @@ def raking_factors(product: NeighbourSums, degree: Array, sweeps: int) -> Array:
 
 def raked(u: Array, v: Array, w: Array, degree: Array, sweeps: int) -> Array:
     """Certain edges are scaled too. The others alone would need large factors, which bias cuts."""
-    x = raking_factors(partial(_neighbour_sums, u, v, w), degree, sweeps)
+    with adjacency_product(len(degree), u, v, w) as product:
+        x = raking_factors(product, degree, sweeps)
     return w * x[u] * x[v]
-
-
-@compiled
-def _neighbour_sums(u: Array, v: Array, w: Array, x: Array) -> Array:
-    total = np.zeros(len(x))
-    for e in range(len(u)):
-        a, b = np.uint32(u[e]), np.uint32(v[e])
-        total[a] += w[e] * x[b]
-        total[b] += w[e] * x[a]
-    return total

@@ -11,6 +11,7 @@ Sketches, and Faster Resistance Computation, via Short Cycle Decompositions", FO
 
 import numpy as np
 
+from ..._linalg.edges import halves_by_node
 from ..._linalg.hashing import GOLDEN, mix
 from ..._runtime.arrays import Array
 from ..._runtime.jit import compiled
@@ -27,7 +28,7 @@ class Trails:
 
     def __init__(self, n: int, u: Array, v: Array, size: Array, rng: np.random.Generator) -> None:
         order = np.argsort(size * (_JITTER * rng.random(len(u)) - 1))
-        self.starts, self.halves = _halves_by_node(n, u, v, order)
+        self.starts, self.halves = halves_by_node(u, v, order, np.ones(n, bool))[:2]
 
     def signs(self, active: Array, reach: int, rng: np.random.Generator) -> Array:
         """1 or -1 for the `active` edges, each paired with one of the next `reach` in size.
@@ -35,7 +36,10 @@ class Trails:
         The signs add up to 0, or to 1 or -1 if their number is odd.
         """
         seed = rng.integers(2**64, dtype=np.uint64)
-        return _signs(self.starts, self.halves, active, reach, seed)
+        sign, loose = np.zeros(len(active), np.int8), np.empty(len(self.starts), np.uint32)
+        mate, here = np.empty((2, len(self.halves) + 1), np.uint32)
+        _fill_signs(self.starts, self.halves, active, reach, seed, mate, here, loose, sign)
+        return sign
 
 
 def round_together(trails: Trails, probability: Array, rng: np.random.Generator) -> Array:
@@ -53,40 +57,28 @@ def round_together(trails: Trails, probability: Array, rng: np.random.Generator)
     return units > 0
 
 
-@compiled
 def _systematic(probability: Array, carry: float) -> Array:
     """Whole numbers of the lowest digit, each right on average."""
-    units = np.empty(len(probability), np.int8)
-    for e in range(len(units)):
-        exact = probability[e] * 2**_DIGITS
-        carry += exact - int(exact)
-        units[e] = int(exact) + (carry >= 1)
-        carry -= carry >= 1
-    return units
+    exact = probability * 2**_DIGITS
+    units = exact.astype(np.int8)
+    carried = (np.cumsum(exact - units) + carry).astype(np.int64)
+    return units + (np.diff(carried, prepend=0) > 0)
 
 
 @compiled
-def _halves_by_node(n: int, u: Array, v: Array, order: Array) -> tuple[Array, Array]:
-    starts = np.zeros(n + 2, np.int64)
-    for e in range(len(u)):
-        starts[u[e] + 2] += 1
-        starts[v[e] + 2] += 1
-    for node in range(n):
-        starts[node + 2] += starts[node + 1]
-    halves = np.empty(2 * len(u), np.uint32)
-    for e in order:
-        for node, half in ((u[e], 2 * e), (v[e], 2 * e + 1)):
-            halves[starts[node + 1]] = half
-            starts[node + 1] += 1
-    return starts, halves
-
-
-@compiled
-def _signs(starts: Array, halves: Array, active: Array, reach: int, seed: np.uint64) -> Array:
-    n = len(starts) - 2
-    mate, here = np.empty(len(halves), np.uint32), np.empty(len(halves) + 1, np.uint32)
-    loose, n_loose = np.empty(n, np.uint32), 0  # halves without a mate, where paths end
-    for node in range(n):
+def _fill_signs(
+    starts: Array,
+    halves: Array,
+    active: Array,
+    reach: int,
+    seed: np.uint64,
+    mate: Array,
+    here: Array,
+    loose: Array,
+    sign: Array,
+) -> None:
+    n_loose = 0  # halves without a mate, where paths end
+    for node in range(len(starts) - 1):
         found = 0
         for at in range(starts[node], starts[node + 1]):
             here[found] = halves[at]
@@ -102,7 +94,7 @@ def _signs(starts: Array, halves: Array, active: Array, reach: int, seed: np.uin
         if found % 2:
             mate[here[found - 1]] = loose[n_loose] = here[found - 1]
             n_loose += 1
-    sign, surplus = np.zeros(len(active), np.int8), 0
+    surplus = 0
     for start in range(-n_loose, len(active)):  # the paths, and then the cycles
         half = np.int64(loose[start + n_loose]) if start < 0 else 2 * start
         if sign[half >> 1] or not active[half >> 1]:
@@ -119,4 +111,3 @@ def _signs(starts: Array, halves: Array, active: Array, reach: int, seed: np.uin
         for at in range(length):
             sign[here[at]] = first
             first = -first
-    return sign

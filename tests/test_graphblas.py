@@ -1,0 +1,105 @@
+"""The steps that run on GraphBLAS, and statistics that take its graphs."""
+
+import multiprocessing
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import graphblas as gb
+import graphblas_algorithms as ga
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import dense_laplacian, unreliable_is_fine
+
+import nx_sparsify_err as se
+from nx_sparsify_err._linalg import graphblas_ops
+
+pytestmark = unreliable_is_fine
+G = nx.relabel_nodes(nx.gnp_random_graph(60, 0.5, seed=0), "node {}".format)
+G.add_node("alone")
+SIZES = [{"N": 3000}, {"edges": 500}]
+pairs = st.tuples(st.integers(0, 5), st.integers(1, 6)).filter(lambda pair: pair[0] < pair[1])
+
+
+@given(st.dictionaries(pairs, st.sampled_from([1.0, 2.5]), min_size=1))
+def test_degrees_and_products_match_dense_algebra(weights):
+    """With so few values many matrices are constant, which GraphBLAS stores in another form."""
+    (u, v), w = np.array(sorted(weights)).T, np.array([weights[e] for e in sorted(weights)])
+    L, x = dense_laplacian(7, u, v, w), np.cos(np.arange(21)).reshape(7, 3)
+    degree = graphblas_ops.degrees(7, u, v, w)
+    assert degree == pytest.approx(L.diagonal())
+    with graphblas_ops.adjacency_product(7, u, v, w) as product:
+        assert product(x[:, 0]) == pytest.approx(degree * x[:, 0] - L @ x[:, 0])
+    matrix = graphblas_ops.laplacian(v[::-1], u[::-1], w[::-1], degree)
+    assert graphblas_ops.multiply(matrix, x) == pytest.approx(L @ x)
+
+
+def test_degrees_add_up_over_blocks(monkeypatch):
+    monkeypatch.setattr(graphblas_ops, "_BLOCK_EDGES", 1)
+    u, v = np.triu_indices(100, 1)
+    assert graphblas_ops.degrees(100, u, v, np.ones(len(u))).tolist() == [99] * 100
+
+
+@pytest.mark.parametrize("size", [{}, {"edges": 500}])
+def test_a_default_call_runs_on_graphblas(size):
+    with gb.Recorder() as recorder:
+        se.sparsify(G, seed=0, n_jobs=1, **size)
+    assert any(call.startswith("GrB_mxv") for call in recorder.data)
+
+
+def pagerank(graph):
+    return nx.pagerank(graph, tol=1e-12, max_iter=500)
+
+
+def ranks(size, form="graphblas", n_jobs=2):
+    H = se.sparsify(G, "ew", errors=(), seed=0, **size)
+    measure = se.Statistic(pagerank, graph=form)
+    result = se.sparsification_error(H, measure, n_resamples=35, seed=0, n_jobs=n_jobs)
+    ends = zip(result.low.tolist(), result.high.tolist(), strict=True)
+    return dict(zip(result.labels, ends, strict=True))
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_statistic_on_graphblas_matches_networkx(size):
+    ours, expected = ranks(size), ranks(size, "networkx")
+    assert ours.keys() == expected.keys()
+    np.testing.assert_allclose([ours[node] for node in G], [expected[node] for node in G], 1e-6)
+
+
+def test_a_statistic_gets_graphblas_graphs_and_its_truth_too():
+    def total_weight(graph):
+        assert isinstance(graph, ga.Graph)
+        return graph.matrix.reduce_scalar().value / 2
+
+    measure = se.Statistic(total_weight, graph="graphblas")
+    H = se.sparsify(G, "degree", 3000, errors=measure, seed=0)
+    assert se.true_error(H, G, measure) == pytest.approx(G.number_of_edges())
+
+
+def test_a_statistic_on_graphblas_from_several_threads():
+    with ThreadPoolExecutor(3) as pool:
+        outcomes = list(pool.map(lambda jobs: ranks(SIZES[1], n_jobs=jobs), [1, 2, 3]))
+    assert outcomes[0] == outcomes[1] == outcomes[2]
+
+
+def dense_product(graph):
+    """Large enough for GraphBLAS to start an OpenMP team, if it may."""
+    return (graph.matrix @ graph.matrix).new().reduce_scalar().value
+
+
+def on_a_dense_graph(n_jobs):
+    measure = se.Statistic(dense_product, graph="graphblas")
+    graph, options = np.ones((150, 150)), {"n_resamples": 3, "seed": 0, "n_jobs": n_jobs}
+    H = se.sparsify(graph, "ew", 30_000, errors=(), seed=0)
+    se.true_error(H, graph, measure)
+    return se.sparsification_error(H, measure, **options).high.tolist()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_statistic_on_graphblas_does_not_hang_a_forked_child():
+    expected = on_a_dense_graph(1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(on_a_dense_graph, (1,)).get(timeout=30) == expected
