@@ -14,7 +14,7 @@ from .._graph.nodes import Nodes
 from .._linalg.edges import degrees
 from .._runtime.arrays import Array
 from .._runtime.threads import checkpoint
-from .forms import TRACE_WEIGHT, builder
+from .forms import TRACE_WEIGHT, builder, called
 
 _NOTICEABLE = 0.05  # of the largest error; a continuous distance moves by about TRACE_WEIGHT
 
@@ -29,7 +29,7 @@ class UserDistance:
     nodes: Nodes
 
     def between(self, estimate: Any, reference: Any) -> float:
-        value = np.asarray(self.function(estimate, reference))
+        value = np.asarray(called(self.function, self.form, estimate, reference))
         if value.size != 1 or value.dtype.kind not in "biuf" or not np.isfinite(value).all():
             raise ValueError(
                 f"The functional {self.name!r} must return one finite number, and returned "

@@ -1,6 +1,7 @@
 """A replicate's weights as the kind of graph that a user's function takes."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,7 @@ import scipy.sparse as sp
 
 from .._graph.nodes import Nodes
 from .._linalg import edges
-from .._linalg.graphblas_ops import to_graphblas
+from .._linalg.graphblas_ops import one_thread, to_graphblas
 from .._runtime.arrays import Array
 from .._runtime.checks import one_of
 
@@ -28,6 +29,12 @@ def builder(form: str, nodes: Nodes, u: Array, v: Array) -> Callable[[Array], An
 
 def built(form: str, nodes: Nodes, u: Array, v: Array, w: Array) -> Any:
     return builder(form, nodes, u, v)(w)
+
+
+def called(f: Callable[..., Any], form: str, *graphs: Any) -> Any:
+    """A user's function of graphs in this form, whose GraphBLAS calls stay in our thread."""
+    with one_thread() if form == "graphblas" else nullcontext():
+        return f(*graphs)
 
 
 def _networkx(nodes: Nodes, u: Array, v: Array, w: Array) -> Any:

@@ -16,7 +16,7 @@ from .._graph.convert import comes_from
 from .._graph.nodes import Nodes
 from .._runtime.arrays import Array
 from .._runtime.threads import checkpoint
-from .forms import builder, built
+from .forms import builder, built, called
 from .results import Intervals
 from .second_look import second_look
 from .validity import MANY, invalidity
@@ -67,7 +67,7 @@ class UserStatistic:
         self, f: Callable[[Any], Any], name: str, form: str, nodes: Nodes, *edges: Array
     ) -> None:
         self.f, self.form, self.nodes = f, form, nodes
-        outcome = _plain(f(built(form, nodes, *edges)))
+        outcome = _plain(called(f, form, built(form, nodes, *edges)))
         self.labels: tuple[Hashable, ...] | None = None
         if isinstance(outcome, Mapping):
             self.labels, outcome = tuple(outcome), list(outcome.values())
@@ -92,7 +92,7 @@ class UserStatistic:
         return at if (at >= 0).all() else None
 
     def of(self, graph: Any) -> Array:
-        outcome = _plain(self.f(graph))
+        outcome = _plain(called(self.f, self.form, graph))
         if self.labels is not None:
             outcome = [outcome.get(label, np.nan) for label in self.labels]
         values = np.atleast_1d(np.asarray(outcome, np.float64))
