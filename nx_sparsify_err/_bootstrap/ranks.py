@@ -46,7 +46,7 @@ class RankIntervals(StatisticIntervals):
         return (1 - self.confidence) / 2
 
     def _ends(self, critical: float) -> tuple[Array, Array]:
-        varying = np.count_nonzero(self.standard_error)
+        varying = int(np.count_nonzero(self.standard_error))
         low, high = super()._ends(self._critical(varying))
         return np.clip(low, self._least, self._most), np.clip(high, self._least, self._most)
 

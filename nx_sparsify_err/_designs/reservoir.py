@@ -95,8 +95,8 @@ class Reservoir:
         dropped = np.sort(rng.choice(N + surplus, surplus, replace=False, shuffle=False))
         u, v, hits, ratio = self._entries
         at = np.searchsorted(np.cumsum(hits), dropped[:: surplus // spare_size(N) + 1], "right")
-        ends = np.sort([u[at], v[at]], axis=0)
-        spare = Spare(*ends, ratio[at] * (total_score / max(len(at), 1)))
+        low, high = np.sort([u[at], v[at]], axis=0)
+        spare = Spare(low, high, ratio[at] * (total_score / max(len(at), 1)))
         del u, v, hits, ratio  # The columns are about to be resized.
         self.size = _drop(*self._entries, dropped)
         for column in self.columns:

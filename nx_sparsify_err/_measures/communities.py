@@ -12,6 +12,7 @@ import numpy as np
 from .._bootstrap.evidence import Bootstrap, Comparison, Evidence
 from .._bootstrap.forms import built
 from .._bootstrap.partitions import CommunityAgreement, by_falling_size, match, node_sets
+from .._designs.design import Design
 from .._designs.replicates import Replicator
 from .._designs.sample import Sample
 from .._graph.nodes import Nodes
@@ -23,9 +24,13 @@ from .base import Measure
 
 Finder = Callable[[Any], Iterable[Iterable[Hashable]]]
 
-_RESAMPLES = 32
+_RESAMPLES = 39  # (B + 1) * confidence is whole at 90% and 95%
+# A replicate has many of H's edges, and so finds some of the communities that are only noise. On
+# graphs that have none, that gave an index of up to 0.2 from an average degree of 3.
+_SHARED_NOISE = 0.25
+_MIN_DEGREE = 3
 _RERUNS = 4
-_LEIDEN_ROUNDS = 3  # Each starts from the last, and later ones change little.
+_LEIDEN_ROUNDS = 2  # Each starts from the last, and later ones change little.
 
 
 class Communities(Measure):
@@ -84,7 +89,7 @@ class Communities(Measure):
         else:
             job = partial(_in_replicates, find, design.replicator)
             others = design.replicator.map(job, resamples, options)
-        findings = design.caveats()
+        findings = design.caveats() + _too_thin(design)
         return self._result(evidence, ours, others, _cut_loose(design.sample, ours), findings)
 
     def exact(self, evidence: Comparison) -> CommunityAgreement:
@@ -102,16 +107,28 @@ class Communities(Measure):
         rerun = partial(self._partitioner(evidence), *evidence.sample.edges[1:])
         reruns = run_job(rerun, range(1, _RERUNS + 1), evidence.options.workers, self.name)
         index, jaccard, stays = zip(*(match(ours, each) for each in others), strict=True)
+        least = _SHARED_NOISE if isinstance(evidence, Bootstrap) else -1
         return evidence.result(
             CommunityAgreement,
             findings,
-            distribution=1 - np.array(index),
+            distribution=1 - np.where(np.array(index) < least, 0, index),
             labels=tuple(evidence.nodes.labels),
             jaccard=np.mean(jaccard, axis=0) * ~loose,
             self_agreement=min(match(ours, each).rand_index for each in reruns),
             _membership=ours,
             _stays=np.mean(stays, axis=0) * ~loose[ours],
         )
+
+
+def _too_thin(design: Design) -> list[str]:
+    sample, kept = design.sample, len(design.sample.u)
+    most_of_g = sample.totals is not None and 2 * kept > sample.totals.n_edges
+    if most_of_g or 2 * kept >= _MIN_DEGREE * len(np.union1d(sample.u, sample.v)):
+        return []
+    return [
+        "H is nearly a forest, whose branches look like stable communities whatever G is like. "
+        f"Use a larger sample: {design.enlarge}."
+    ]
 
 
 def _cut_loose(sample: Sample, membership: Array) -> Array:
