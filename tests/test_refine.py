@@ -140,3 +140,12 @@ def test_own_scores_that_have_changed_are_refused_though_all_totals_agree():
     favoured[0] = 1
     with pytest.raises(ValueError, match="other probabilities"):
         se.refine(H, G, 101)
+
+
+def test_resistances_from_another_solver_are_the_same_scheme(monkeypatch):
+    G = nx.barbell_graph(30, 200)
+    H = se.sparsify(G, "aer", 5000, errors=(), seed=0)
+    monkeypatch.setattr("nx_sparsify_err._linalg.solver._SPLIT", 1)
+    again = se.sparsify(G, "aer", 5000, errors=(), seed=0)
+    assert not np.allclose(again.sample.totals.max_unit, H.sample.totals.max_unit, rtol=1e-5)
+    assert se.refine(H, G, 6000, seed=0).sample.N == 6000

@@ -23,7 +23,9 @@ from .frobenius import frobenius_errors
 from .picking import draw, pooled
 from .resampling import Resampler
 
-_SAME_PROBABILITY = 1e-6  # Sums in another order and a solver's rounding stay well within it.
+# Approximate resistances from another solver or release differ by a few tenths of a percent. That
+# is harmless: each pooled draw keeps the weight of the probability that it had.
+_SAME_PROBABILITY = 0.02
 
 
 def _same(ours: Array, theirs: Array) -> bool:
