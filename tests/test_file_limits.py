@@ -47,6 +47,12 @@ def test_expansion(tmp_path, monkeypatch):
     assert se.read_graph(path).size("weight") == 2**20
 
 
+def test_expansion_of_a_format_that_is_parsed_in_python(tmp_path):
+    (path := tmp_path / "a.graph.gz").write_bytes(gzip.compress(b"2 1\n" + b"\n" * 2**25))
+    with pytest.raises(ValueError, match="MAX_EXPANSION"):
+        se.read_graph(path)
+
+
 def test_a_line_without_end(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "BLOCK_BYTES", 2**10)
     monkeypatch.setenv("NX_SPARSIFY_MAX_LINE_BYTES", "10000")

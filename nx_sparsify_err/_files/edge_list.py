@@ -7,6 +7,7 @@ that are plain enough for it to mean the same, which in a large file is all of t
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -81,9 +82,17 @@ class EdgeListFile:
         lines, padded = _scan(np.frombuffer(block, np.uint8))
         rows = None
         if len(block) > _SMALL_BYTES and not self.layout.has_dicts:
-            rows = None if as_text or padded else self._with_arrow(block, "int64")
-            rows = rows or self._with_arrow(block, "string")
+            edges = self._without_leading_comments(block)
+            rows = None if as_text or padded else self._with_arrow(edges, "int64", as_text)
+            rows = rows or self._with_arrow(edges, "string", as_text)
         return self._typed(rows or self._row_by_row(block.decode()), as_text), lines
+
+    def _without_leading_comments(self, block: bytes) -> bytes:
+        marks, end = tuple(mark.encode() for mark in self.layout.head.comments), 0
+        while block.startswith(marks, end):
+            end = block.find(b"\n", end) + 1 or len(block)
+        self._row_by_row(block[:end].decode())  # which refuses those that may be edges
+        return block[end:]
 
     def _typed(self, rows: EdgeRows, as_text: bool) -> EdgeRows:
         labels = rows.dictionary
@@ -101,7 +110,7 @@ class EdgeListFile:
             return replace(rows, dictionary=values)
         return replace(rows, source=table[rows.source], target=table[rows.target], dictionary=None)
 
-    def _with_arrow(self, block: bytes, label_type: str) -> EdgeRows | None:
+    def _with_arrow(self, block: bytes, label_type: str, as_text: bool) -> EdgeRows | None:
         import pyarrow as pa
         from pyarrow import csv
 
@@ -141,7 +150,12 @@ class EdgeListFile:
             and not 0 <= weight.min(initial=0) <= weight.max(initial=0) < math.inf
         ):
             return None
-        rows = edge_rows(table.column(0), table.column(1), weight, str(self.path))
+        ends = table.column(0), table.column(1)
+        if label_type == "string" and not as_text:  # The disguise may be in another column.
+            with suppress(pa.ArrowInvalid):
+                whole = tuple(end.cast("int64") for end in ends)
+                ends = whole if tuple(end.cast("string") for end in whole) == ends else ends
+        rows = edge_rows(*ends, weight, str(self.path))
         labels = rows.dictionary or []
         plain = all(x and x == x.strip() and '"' not in x and "\n" not in x for x in labels)
         header = (

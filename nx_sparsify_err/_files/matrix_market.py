@@ -20,7 +20,7 @@ LABELS_COMMENT = "labels: "
 def read_matrix_market(file: TextFile, options: ReadOptions) -> WeightedGraph:
     from scipy.io import mmread
 
-    path, text = file.path, file.whole()
+    path, text = file.path, file.whole(parsed=False)
     heading = re.match(r"(\s*)%+\s*MatrixMarket(.*)\n((?:[ \t]*(?:%.*)?\n)*+)(.*)\n?", text, re.I)
     if heading is None:
         problem = 'there is no MatrixMarket banner. For a list of edges pass format="edgelist".'

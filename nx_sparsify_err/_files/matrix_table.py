@@ -91,7 +91,7 @@ def _is_adjacency(rows: list[list[str]], is_whole: bool) -> bool:
 
 
 def read_matrix_table(file: TextFile, options: ReadOptions) -> WeightedGraph:
-    path, lines, head = file.path, file.whole().split("\n"), TableHead.of(file, options)
+    path, lines, head = file.path, file.whole(parsed=False).split("\n"), TableHead.of(file, options)
     if not head.rows:
         raise fault(path, None, "the file is empty.")
     margins = _margins(head, options) or _margins_by_text(head, options)

@@ -1,5 +1,8 @@
 """METIS files."""
 
+import io
+from itertools import islice
+
 from .._graph import assemble
 from .._graph.read_options import ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
@@ -9,23 +12,22 @@ from .text import TextFile
 
 def read_metis(file: TextFile, options: ReadOptions) -> WeightedGraph:
     path, text = file.path, file.whole()
-    numbered = enumerate(text.split("\n"), 1)
-    rows = [(line, row.split()) for line, row in numbered if not row.lstrip().startswith("%")]
-    start = next((at for at, (_, cells) in enumerate(rows) if cells), None)
+    numbered = enumerate(io.StringIO(text), 1)
+    rows = ((line, row.split()) for line, row in numbered if not row.lstrip().startswith("%"))
+    size_line, size = next((row for row in rows if row[1]), (1, []))
     hint = 'If this is a list of edges, pass format="edgelist".'
-    if start is None or not (
-        2 <= len(rows[start][1]) <= 4 and all(map(COUNT.fullmatch, rows[start][1]))
-    ):
+    if not (2 <= len(size) <= 4 and all(map(COUNT.fullmatch, size))):
         raise fault(path, None, f"it does not begin with METIS's line 'NODES EDGES'. {hint}")
-    (size_line, size), rows = rows[start], rows[start + 1 :]
     n, declared = int(size[0]), int(size[1])
     edges = NumberedEdges(path, size_line, n, text, options)
     sized, node_weighted, weighted = (flag == "1" for flag in "".join(size[2:3]).zfill(3)[-3:])
     skip = sized + node_weighted * int(size[3] if len(size) == 4 else 1)
-    if len(rows) < n or any(cells for _, cells in rows[n:]):
-        found = sum(1 for _, cells in rows if cells)
+    listed_nodes = list(islice(rows, n))
+    found = len(listed_nodes) + sum(1 for _, cells in rows if cells)
+    # A last node without neighbours is an empty line, which may lack its line end.
+    if found + (found == n - 1 and text.endswith("\n")) != n:
         raise ValueError(f"{miscounted(path, size_line, found, n, 'nodes')} {hint}")
-    for node, (line, cells) in enumerate(rows[:n], 1):
+    for node, (line, cells) in enumerate(listed_nodes, 1):
         if weighted and len(cells[skip:]) % 2:
             raise fault(path, line, "a neighbour has no weight, so the file may be truncated.")
         for at in range(skip, len(cells), 1 + weighted):
@@ -38,5 +40,5 @@ def read_metis(file: TextFile, options: ReadOptions) -> WeightedGraph:
             problem = (
                 f"node {a + 1} lists {b + 1}, which does not list it. {assemble.SYMMETRIZE_HINT}"
             )
-            raise fault(path, rows[a][0], problem)
+            raise fault(path, listed_nodes[a][0], problem)
     return edges.graph()

@@ -50,7 +50,8 @@ def read_pajek(file: TextFile, options: ReadOptions) -> WeightedGraph:
                     edges.add(line, source, target, arc=arc)
                 continue
             weight = [cell for cell in cells[1:2] if not cell.isalpha()]
-            attributes[len(edges.rows)] = _pairs(cells[1 + len(weight) :])
+            if options.edge_data:
+                attributes[len(edges.rows)] = _pairs(cells[1 + len(weight) :])
             edges.add(line, source, *cells[:1] or [""], *weight, arc=arc)
     graph = edges.graph(_nodes(edges, vertices))
     if options.edge_data:

@@ -38,8 +38,8 @@ class TableHead:
         elif KONECT_KIND.match(lines[0]):
             delimiter = delimiter or WHITESPACE
         comments = "#%" if options.comments is None else options.comments
-        heads = []
-        for candidate in [delimiter] if delimiter else DELIMITERS:
+        text, heads = "".join(lines) + WHITESPACE, []
+        for candidate in [delimiter] if delimiter else filter(text.__contains__, DELIMITERS):
             rows = list(split_rows(lines, candidate, comments))
             kinds = [[(i, cells) for i, cells, c in rows if c == kind] for kind in (False, True)]
             heads.append(cls(candidate, comments, kinds[0], kinds[1], lines, whole))

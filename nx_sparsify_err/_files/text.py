@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .._graph.edge_rows import StartOverError, until_read
 from .._graph.read_options import fault
+from .._runtime.limits import check_expansion
 from .compression import unpacked_chunks
 from .encoding import MENDED_UTF8, guess_encoding, marked_encoding, mended
 
@@ -38,15 +39,16 @@ class TextFile:
         lines = until_read(lambda: next(self.chunks(HEAD_BYTES), b"")).decode().split("\n")
         return lines[:-1] if len(self.first_bytes) == HEAD_BYTES and len(lines) > 1 else lines
 
-    def whole(self) -> str:
-        return until_read(lambda: b"".join(self.chunks(BLOCK_BYTES))).decode()
+    def whole(self, parsed: bool = True) -> str:
+        """`parsed` says that each line will become Python objects, which lowers the limit."""
+        text = until_read(lambda: b"".join(self.chunks(BLOCK_BYTES)))
+        check_expansion(self.path, self.path.stat().st_size, len(text), parsed)
+        return text.decode()
 
     def chunks(self, size: int) -> Iterator[bytes]:
         """Raises StartOverError if the text turns out not to be UTF-8."""
-        name, mend = (
-            self.encoding or marked_encoding(self.first_bytes),
-            self.encoding == MENDED_UTF8,
-        )
+        name = self.encoding or marked_encoding(self.first_bytes)
+        mend = name == MENDED_UTF8
         if not self.encoding and name != "utf-8":
             self.encoding = name
             self.notes.append(f"The encoding is {name}.")

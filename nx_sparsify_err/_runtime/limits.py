@@ -50,6 +50,8 @@ LINE_BYTES = Limit("LINE_BYTES", 2**26)
 EXPANSION = Limit("EXPANSION", 200)
 # Up to this size any expansion is harmless, such as that of a matrix that is nearly all zeros.
 FREELY_EXPANDED_BYTES = 2**27
+# The same for formats that are parsed into Python objects, at some 150 times their size.
+FREELY_PARSED_BYTES = 2**23
 # Far beyond real attributes, and within Python's 1,000 frames for a recursive parser.
 NESTING = Limit("NESTING", 100)
 # Enough for a confidence of 0.99999. The usual numbers are 199 and 32.
@@ -63,8 +65,10 @@ FREE_EIGENVALUES = 100
 SHEET_CELLS = Limit("SHEET_CELLS", 2**25)
 
 
-def check_expansion(origin: object, packed_bytes: int, expanded_bytes: int) -> None:
-    if expanded_bytes > FREELY_EXPANDED_BYTES:
+def check_expansion(
+    origin: object, packed_bytes: int, expanded_bytes: int, parsed: bool = False
+) -> None:
+    if expanded_bytes > (FREELY_PARSED_BYTES if parsed else FREELY_EXPANDED_BYTES):
         ratio = expanded_bytes / max(packed_bytes, 1)
         EXPANSION.check(ratio, f"{origin}: it expands to {ratio:,.0f} times its size or more")
 
