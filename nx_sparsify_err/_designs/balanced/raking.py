@@ -15,9 +15,6 @@ from ..._runtime.threads import checkpoint
 
 # A loop of this share of its degree holds each factor back, where no factors can meet the targets.
 _DAMPING = 0.003
-# The other end of each edge moves too, so a whole step would swing for ever. Half a step is safe,
-# and this converges twice as fast.
-_RELAXATION = 0.75
 
 NeighbourSums = Callable[[Array], Array]  # x -> A x
 
@@ -27,7 +24,10 @@ def raking_factors(product: NeighbourSums, degree: Array, sweeps: int) -> Array:
     x, loop = np.ones_like(degree), _DAMPING * degree + np.finfo(degree.dtype).tiny
     for _ in range(sweeps):
         checkpoint()
-        x *= ((degree + loop / x) / (x * product(x) + loop)) ** _RELAXATION
+        # The other end of each edge moves too, so a whole step would swing for ever. Half a step
+        # is safe, and three quarters converge twice as fast.
+        half = np.sqrt((degree + loop / x) / (x * product(x) + loop))
+        x *= half * np.sqrt(half)
     return x
 
 
