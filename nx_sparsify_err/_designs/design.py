@@ -157,6 +157,10 @@ class Design(ABC):
         fact = None if self.is_exact else disconnection(self.sample)
         return [] if fact is None else [f"{fact} {self.reconnect}"]
 
+    def thin_cuts(self) -> list[str]:
+        """Signs that some cut of the sample is heavier than in G by more than replicates show."""
+        return []
+
     def degenerate(self, distribution: Array) -> list[str]:
         if np.ptp(distribution) > 0:
             return []

@@ -41,6 +41,7 @@ class Spectral(Measure):
                 "The spectral error is about 1 or more, where resamples fall apart and a bound "
                 f"says nothing from below. {design.reconnect}"
             ]
+        findings = findings or design.thin_cuts()
         return evidence.error_bound(Spread(values, findings), 1.0, 1.0)
 
     def exact(self, evidence: Comparison) -> ErrorBound:

@@ -1,12 +1,14 @@
 """The balanced design behind the `Design` interface."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.linalg
 
+from ..._linalg.bridges import bridges
 from ..._linalg.cut_sets import CutSets
 from ..._linalg.edges import degrees
 from ..._runtime.arrays import Array
@@ -29,7 +31,9 @@ _SEEN_SHARE = 0.7  # of the known squared error; the margin makes up for about t
 # short cycles, and that lifted the operator norm of real graphs by up to 5% on average.
 _MARGIN = 1.08
 _SKEWNESS = 1 / 3  # of a sum over nine equal edges, about the fewest that nodes keep by default
-_DEGREE_ERROR = 0.01
+_MIN_DEGREE = 5  # Fixed degrees leave a node all its edges but two to vary; grids failed at 4.
+_DEGREE_ERROR = 0.01  # what is promised, for all but that share of the nodes
+_UNBALANCED = 0.05  # of the nodes; a sound scheme leaves hardly any off
 _ROUNDING = 1e-12
 
 
@@ -65,11 +69,18 @@ class Balanced(Design):
     def story(self) -> str:
         return "balanced"
 
-    def losses(self) -> list[str]:
+    @cached_property
+    def _degrees_off(self) -> int:
         assert self.sample.totals is not None
         allowed = _DEGREE_ERROR * self.sample.totals.degree
-        off = np.count_nonzero(np.abs(self.sample.degree_error) > allowed)
-        if off <= _DEGREE_ERROR * self.sample.n:
+        return int(np.count_nonzero(np.abs(self.sample.degree_error) > allowed))
+
+    @cached_property
+    def _edges_at_nodes(self) -> Array:
+        return np.bincount(np.append(self.sample.u, self.sample.v), minlength=self.sample.n)
+
+    def losses(self) -> list[str]:
+        if (off := self._degrees_off) <= _DEGREE_ERROR * self.sample.n:
             return self.fell_apart()
         return [*self.fell_apart(), f"The degrees of {off:,} nodes are more than 1% off G's."]
 
@@ -131,9 +142,31 @@ class Balanced(Design):
         return self.too_small() or self._unseen_error()
 
     def too_small(self) -> list[str]:
-        if self.sample.N >= _MIN_EDGES:
+        sample = self.sample
+        if sample.N < _MIN_EDGES:
+            return [f"{sample.N} edges are too few for a bootstrap. Keep {_MIN_EDGES} or more."]
+        thinned = self._edges_at_nodes[sample.left_out_weight > 0]
+        if len(thinned) and thinned.mean() < _MIN_DEGREE:
+            return [
+                f"The nodes that lost edges keep {thinned.mean():.1f} on average. Replicates need "
+                f"{_MIN_DEGREE}, or they cannot vary at fixed degrees. Keep more edges."
+            ]
+        if self._degrees_off > _UNBALANCED * sample.n:
+            return [
+                "H cannot match G's degrees, because this scheme left out heavy edges. Sample by "
+                '"er", "aer" or "degree", or keep more edges.'
+            ]
+        return []
+
+    def thin_cuts(self) -> list[str]:
+        sample, edges = self.sample, self._edges_at_nodes
+        inner = (edges[sample.u] > 1) & (edges[sample.v] > 1)  # Raking sets a leaf's edge.
+        if not (bridges(sample.n, sample.u, sample.v) & inner & (sample.probability < 1)).any():
             return []
-        return [f"{self.sample.N} edges are too few for a bootstrap. Keep {_MIN_EDGES} or more."]
+        return [
+            "Parts of H hang on one edge that stands for an unknown number in G. Sample by "
+            '"er" or "aer", which keep bottlenecks, or keep more edges.'
+        ]
 
     def _unseen_error(self) -> list[str]:
         """The replicates against the known error, over all nodes and at the worst one."""
@@ -157,7 +190,8 @@ class Balanced(Design):
         return Spread(np.array([error]), fields={"confidence": 1.0})
 
     def cuts(self, cuts: CutSets, options: EstimateOptions) -> Spread:
-        return cut_spread(self.sample, self.replicator, cuts, options)
+        spread = cut_spread(self.sample, self.replicator, cuts, options)
+        return replace(spread, findings=self.too_small())
 
     def eigenvalues(
         self, values: Array, vectors: Array, normalized: bool, options: EstimateOptions
