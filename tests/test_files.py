@@ -100,6 +100,9 @@ FORMATS = {
     "a.mtx": "%MatrixMarket matrix coordinate integer symmetric\n% note\n3 3 2\n2 1 5\n3 2 7\n",
     "a.clq": "c a path\np col 3 2\ne 1 2 5\ne 2 3 7\n",
     "a.graph": "% a path\n3 2 1\n2 5\n1 5 3 7\n2 7\n",
+    "a.json": '{"nodes": [{"id": 1}, {"id": 2}, {"id": 3}], "links": [{"source": 1, "target": 2,\n'
+    '"value": "5"}, {"source": 2, "target": 3, "value": 3, "key": 0},\n'
+    '{"source": 2, "target": 3, "value": 4, "key": 0}]}',
     "a.gml": "graph [\nnode [ id 1 value 9 ] node [ id 2 ] node [ id 3 ]\n"
     "edge [ source 1 target 2 value 5 ] edge [ source 2 target 3 value 7 ]\n]\n",
 }
@@ -111,6 +114,16 @@ def test_formats(read, name, encoding):
     data = FORMATS[name].replace("\n", "\r\n").encode(encoding)
     assert weights_of(read(data, name)) == edges(PATH)
     assert weights_of(read(gzip.compress(data), name + ".gz")) == edges(PATH)
+
+
+def test_gexf_as_gephi_writes_it(read):
+    graph = read(
+        '<gexf xmlns="http://gexf.net/1.3" version="1.3"><graph defaultedgetype="directed"><nodes>'
+        '<node id="a"/><node id="b"/></nodes><edges>'
+        '<edge id="0" source="a" target="b" type="undirected" weight="4"/></edges></graph></gexf>',
+        symmetrize="mean",
+    )
+    assert weights_of(graph) == edges({"ab": 4})
 
 
 WRITERS = {

@@ -19,6 +19,8 @@ from .._runtime.limits import check_nesting
 from .cells import value_of
 from .text import TextFile
 
+_WEIGHTS = ("weight", "value")
+
 
 def read_with_networkx(file: TextFile, options: ReadOptions, kind: str) -> WeightedGraph:
     path, text = file.path, file.whole()
@@ -33,9 +35,6 @@ def read_with_networkx(file: TextFile, options: ReadOptions, kind: str) -> Weigh
     G, weight = graphs[at], _weight_attribute(path, graphs[at], options.weight)
     file.doubts += doubts
     file.notes.append("Every weight is 1." if weight is None else f"Weights are from {weight!r}.")
-    for *_, data in G.edges(data=True):  # Scripts often write numbers as text.
-        if isinstance(cell := data.get(weight), str):
-            data[weight] = value_of(cell)
     listing = EdgeListing(G, [weight], options.edge_data)
     try:
         block = listing.u, listing.v, listing.weights(weight)
@@ -50,6 +49,8 @@ def _weight_attribute(path: Path, G: nx.Graph, asked: Any) -> Any:
     numeric: dict[Any, bool] = {}
     for *_, data in G.edges(data=True):
         for name, value in data.items():
+            if isinstance(value, str) and (name == asked or str(name).lower() in _WEIGHTS):
+                value = data[name] = value_of(value)  # Scripts often write numbers as text.
             numeric[name] = numeric.get(name, True) and isinstance(value, Real)
     if asked is False:
         return None
@@ -57,7 +58,7 @@ def _weight_attribute(path: Path, G: nx.Graph, asked: Any) -> Any:
         if asked not in numeric and G.number_of_edges():
             raise fault(path, None, f"no edge has a weight {asked!r}; they have {list(numeric)}.")
         return asked
-    for known in ("weight", "value"):
+    for known in _WEIGHTS:
         for name in numeric:
             if str(name).lower() == known and (known == "weight" or numeric[name]):
                 return name
@@ -85,6 +86,11 @@ def _parse_gexf(text: str) -> list[nx.Graph]:
     # NetworkX knows one spelling of each version's namespace, and Gephi has written several.
     spellings = r'(xmlns(?::viz)?\s*=\s*["\'])https?:/+(?:www\.)?gexf\.net/[\d.]+(?:draft)?'
     text = re.sub(spellings, r"\1http://www.gexf.net/1.2draft", text)
+    # Nor does it let edges state another type than the graph's default, as all of Gephi's may.
+    types = set(re.findall(r"""<edge\s(?:[^>]*?\btype=["'](\w+))?""", text))
+    if types in ({"directed"}, {"undirected"}):
+        text = re.sub(r"""\sdefaultedgetype=["']\w+["']""", "", text, count=1)
+        text = re.sub(r"<graph\b", f'<graph defaultedgetype="{types.pop()}"', text, count=1)
     return [_with_defaults(nx.read_gexf(io.BytesIO(text.encode())))]
 
 
@@ -113,6 +119,8 @@ def _parse_json(text: str) -> list[nx.Graph]:
     if len(known) < len(ids):
         raise ValueError("two nodes have the same id")
     ends = [(link, end) for link in data[key] for end in ("source", "target")]
+    if any(end not in link for link, end in ends):
+        raise ValueError('a link has no "source" or no "target"')
     if strangers := [link[end] for link, end in ends if repr(link[end]) not in known]:
         by_position = all(
             type(link[end]) is int and 0 <= link[end] < len(ids) for link, end in ends
@@ -121,6 +129,8 @@ def _parse_json(text: str) -> list[nx.Graph]:
             raise ValueError(f"a link has the end {strangers[0]!r}, which is the id of no node")
         for link, end in ends:  # as in D3 before version 4
             link[end] = ids[link[end]]
+    for link in data[key]:
+        link.pop("key", None)  # A repeated one would replace an edge.
     # Links that are not said to be undirected mean what a table's rows do.
     stated = {"multigraph": True, "graph": dict(data.get("graph") or {})}
     return [nx.node_link_graph({"directed": True} | data | stated, edges=key)]
