@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 from common import run_sections, smooth_signal
-from graphs import load
+from graphs import available, load
 
 import nx_sparsify_err as se
 from nx_sparsify_err._designs.draws.resampling import Resampler
@@ -23,12 +23,12 @@ REPLICATES, TAU = 16, 0.01
 
 def batch(args: Namespace, name: str, scheme: str) -> tuple[Resampler, np.ndarray]:
     H = se.sparsify(load(name, args.data), scheme, fraction=0.1, errors=(), seed=0)
-    urn = Resampler.of(H.sample)
-    return urn, urn.resample(0, 0)
+    draws = Resampler.of(H.sample)
+    return draws, draws.resample(0, 0)
 
 
-def dense(urn: Resampler, count: np.ndarray) -> np.ndarray:
-    return laplacian(urn.n, urn.u, urn.v, urn.unit * count).toarray()
+def dense(draws: Resampler, count: np.ndarray) -> np.ndarray:
+    return laplacian(draws.n, draws.u, draws.v, draws.unit * count).toarray()
 
 
 def worst(values: Any, exact: Any) -> str:
@@ -37,37 +37,39 @@ def worst(values: Any, exact: Any) -> str:
 
 def replicates(args: Namespace) -> Iterator[list[Any]]:
     yield ["job", "graph", f"largest error in {REPLICATES} replicates"]
-    for name in ("m14", "dimacs"):
-        urn, counts = batch(args, name, "ew")
-        L, y = dense(urn, urn.count), smooth_signal(load(name, args.data))
+    for name in ("m14", "dense"):
+        draws, counts = batch(args, name, "ew")
+        L, y = dense(draws, draws.count), smooth_signal(load(name, args.data))
 
-        def fit(matrix: np.ndarray, y: np.ndarray = y, scale: float = urn.scale) -> np.ndarray:
+        def fit(matrix: np.ndarray, y: np.ndarray = y, scale: float = draws.scale) -> np.ndarray:
             return np.linalg.solve(np.eye(len(y)) + TAU * scale * matrix, y)
 
         norms, changes, start = [], [], fit(L)
         for count in counts.T:
-            resample = dense(urn, count)
+            resample = dense(draws, count)
             norms.append(np.abs(np.linalg.eigvalsh(resample - L)).max())
             changes.append(np.linalg.norm(fit(resample) - start))
-        ours = operator_norm._Distance(urn.n, 0)(urn, None, counts, REPLICATES)[0]
+        ours = operator_norm._Distance(draws.n, 0)(draws, None, counts, REPLICATES)[0]
         yield ["operator norm", name, worst(ours, norms)]
-        distance = regression._Distance(urn, TAU * urn.scale)
-        ours = distance(urn, distance.fit(urn, y), counts, REPLICATES)[0]
+        distance = regression._Distance(draws, TAU * draws.scale)
+        ours = distance(draws, distance.fit(draws, y), counts, REPLICATES)[0]
         yield ["regression", name, worst(ours, changes)]
-    for name in ("mixture", "beans"):
-        urn, counts = batch(args, name, "er")
-        vectors, ours, exact = smallest_eigenpairs(*urn.edges, 15, False)[1], [], []
+    for name in available(args.data, "mixture", "beans"):
+        draws, counts = batch(args, name, "er")
+        vectors, ours, exact = smallest_eigenpairs(*draws.edges, 15, False)[1], [], []
         for lane in range(REPLICATES):
-            ours.append(smallest_eigenpairs(*urn.child(counts, lane).edges, 15, False, vectors)[0])
+            ours.append(
+                smallest_eigenpairs(*draws.child(counts, lane).edges, 15, False, vectors)[0]
+            )
             exact.append(
-                scipy.linalg.eigvalsh(dense(urn, counts[:, lane]), subset_by_index=(1, 14))
+                scipy.linalg.eigvalsh(dense(draws, counts[:, lane]), subset_by_index=(1, 14))
             )
         yield ["15 eigenvalues", name, worst(np.array(ours)[:, 1:], exact)]
 
 
 def projections(args: Namespace) -> Iterator[list[Any]]:
     yield ["graph", "projections k", "relative error (RMS)", "sqrt(2 / k)"]
-    for name in ("migration", "commuting"):
+    for name in available(args.data, "planted", "migration", "commuting"):
         graph = load(name, args.data)
         exact = resistances(contents_of(graph), None, Workers.checked())
         for k in (12, 48, 192):

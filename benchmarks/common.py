@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse as sp
+from threadpoolctl import threadpool_limits
 
 import nx_sparsify_err as se
 
@@ -45,17 +47,47 @@ def smooth_signal(graph: se.MatrixGraph) -> np.ndarray:
     return signal + signal.std() * np.random.default_rng(3).standard_normal(len(signal))
 
 
-def seconds(job: Callable[[], Any]) -> float:
-    start = time.perf_counter()
+def seconds(job: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
     job()
-    return time.perf_counter() - start
+    return clock() - start
 
 
-def median_seconds(*jobs: Callable[[], Any], rounds: int = 5) -> list[float]:
+def median_seconds(
+    *jobs: Callable[[], Any], rounds: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """After a warm-up, and in turns, so that a noisy moment falls on all the jobs alike."""
     for job in jobs:
         job()
-    return np.median([[seconds(job) for job in jobs] for _ in range(rounds)], axis=0).tolist()
+    times = [[seconds(job, clock) for job in jobs] for _ in range(rounds)]
+    return np.median(times, axis=0).tolist()
+
+
+def cpu_seconds(*jobs: Callable[[], Any], rounds: int = 5) -> list[float]:
+    """Processor time with BLAS and OpenMP held to one thread, which other programs disturb less."""
+    with threadpool_limits(1):
+        return median_seconds(*jobs, rounds=rounds, clock=time.process_time)
+
+
+def timed(job: Callable[[], Any]) -> tuple[Any, float]:
+    """One run's result, and its processor time as `cpu_seconds` takes it."""
+    with threadpool_limits(1):
+        start = time.process_time()
+        return job(), time.process_time() - start
+
+
+def edges_in(graph: se.MatrixGraph) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    upper = sp.triu(graph.adjacency_matrix(), 1, format="csr").tocoo()
+    return len(graph), upper.row, upper.col, upper.data
+
+
+def to_networkit(n: int, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> Any:
+    import networkit as nk
+
+    ends, weighted = (u.astype(np.uint64), v.astype(np.uint64)), bool((w != 1).any())
+    G = nk.GraphFromCoo((w, ends) if weighted else ends, n=n, weighted=weighted)
+    G.indexEdges()
+    return G
 
 
 def peak_gigabytes() -> float:

@@ -1,7 +1,5 @@
-"""How time and memory grow, hard graphs, and the cost of starting."""
+"""How time and memory grow, and hard graphs."""
 
-import subprocess
-import sys
 import tracemalloc
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -11,15 +9,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from common import (
+    cpu_seconds,
     duration,
     isolated,
-    median_seconds,
     peak_gigabytes,
     random_halves,
     run_sections,
-    seconds,
+    timed,
 )
-from graphs import from_edges, load, mycielski_chunks
+from graphs import from_edges, load, planted_partition
 
 import nx_sparsify_err as se
 from nx_sparsify_err._graph.matrix_graph import contents_of
@@ -39,47 +37,69 @@ def measures(n: int) -> dict[str, Any]:
 
 
 def estimate(H: se.SparsifiedGraph, measure: Any, resamples: int = 50) -> Any:
-    return se.sparsification_error(H, measure, n_resamples=resamples, n_inner=30, seed=0)
+    return se.sparsification_error(H, measure, n_resamples=resamples, n_inner=30, seed=0, n_jobs=1)
 
 
 def draws(args: Namespace) -> Rows:
-    graph = load("dimacs", args.data)
+    graph = load("dense")
     samples = [se.sparsify(graph, "ew", N, errors=(), seed=0) for N in (36_000, 360_000)]
-    yield ["DIMACS", "N = 36,000", "N = 360,000", "ratio"]
+    yield ["G(2000, 0.9)", "N = 36,000", "N = 360,000", "ratio"]
     for name, measure in measures(len(graph)).items():
-        few, many = median_seconds(*(partial(estimate, H, measure) for H in samples), rounds=3)
+        few, many = cpu_seconds(*(partial(estimate, H, measure) for H in samples), rounds=3)
         yield [name, duration(few), duration(many), f"{many / few:.1f}"]
 
 
-def traced_megabytes(job: Callable[[], Any]) -> str:
+def traced_megabytes(job: Callable[[], Any]) -> float:
     tracemalloc.start()
     job()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"{peak / 1e6:.1f}"
+    return peak / 1e6
 
 
 def memory(args: Namespace) -> Rows:
-    H = se.sparsify(load("dimacs", args.data), "ew", 60_000, errors=(), seed=0)
+    H = se.sparsify(load("dense"), "ew", 60_000, errors=(), seed=0)
     chosen = measures(len(H)) | {"20,000 random cuts": se.Cuts(random_halves(len(H), 20_000))}
-    yield ["DIMACS, N = 60,000", "peak MB, 64 resamples", "256 resamples"]
+    yield ["G(2000, 0.9), N = 60,000", "peak MB, 64 resamples", "256 resamples"]
     for name, measure in chosen.items():
         estimate(H, measure, 3)
-        yield [name, *(traced_megabytes(partial(estimate, H, measure, B)) for B in (64, 256))]
+        peaks = [traced_megabytes(partial(estimate, H, measure, B)) for B in (64, 256)]
+        yield [name, *(f"{peak:.1f}" for peak in peaks)]
+
+
+def balanced(args: Namespace) -> Rows:
+    """Ten times the edges in G, or in H, on the same nodes."""
+    sparse, dense = (from_edges(*planted_partition(1, 4000, p, 0.0)) for p in (0.05, 0.5))
+
+    def pick(graph: se.MatrixGraph, edges: int) -> se.SparsifiedGraph:
+        return se.sparsify(graph, "degree", edges=edges, seed=0, n_jobs=1)
+
+    pairs = {
+        "sparsify, G from 0.4 to 4 million": [partial(pick, G, 32_000) for G in (sparse, dense)],
+        "sparsify, H": [partial(pick, dense, edges) for edges in (32_000, 320_000)],
+        "sparsify, both": [partial(pick, sparse, 32_000), partial(pick, dense, 320_000)],
+    }
+    samples = [job() for job in pairs["sparsify, H"]]
+    for name, measure in measures(4000).items():
+        if name != "Frobenius":
+            error = partial(se.sparsification_error, seed=0, n_jobs=1)
+            pairs[name] = [partial(error, H, measure) for H in samples]
+    yield ["4,000 nodes, H from 32,000 to 320,000 edges", "time", "ratio", "peak MB", "ratio"]
+    for name, jobs in pairs.items():
+        (short, long), (little, much) = cpu_seconds(*jobs, rounds=3), map(traced_megabytes, jobs)
+        yield [name, duration(long), f"{long / short:.1f}", f"{much:.0f}", f"{much / little:.1f}"]
 
 
 def _mycielskian16() -> list[list[str]]:
-    u, v = (
-        np.concatenate(ends, dtype=np.int32) for ends in zip(*mycielski_chunks(16), strict=True)
-    )
-    graph, kept = from_edges(49_151, u, v, np.ones(len(u))), []
-    del u, v
-    jobs = {'"aer"': lambda: kept.append(se.sparsify(graph, "aer", errors=(), seed=0))}
+    graph, kept = load("mycielskian16"), []
+    jobs = {'"aer"': lambda: kept.append(se.sparsify(graph, "aer", errors=(), seed=0, n_jobs=1))}
     for name, measure in measures(len(graph)).items():
         jobs[name] = lambda m=measure: se.sparsification_error(
-            kept[0], m, n_resamples=32, n_inner=16, seed=0
+            kept[0], m, n_resamples=32, n_inner=16, seed=0, n_jobs=1
         )
-    return [[name, duration(seconds(job)), f"{peak_gigabytes():.2f}"] for name, job in jobs.items()]
+    return [
+        [name, duration(timed(job)[1]), f"{peak_gigabytes():.2f}"] for name, job in jobs.items()
+    ]
 
 
 def mycielskian16(args: Namespace) -> Rows:
@@ -99,37 +119,11 @@ def hard_graphs(args: Namespace) -> Rows:
     yield ['"aer" on', "time", "sum of w R over n - 1, which is 1"]
     for name, G in graphs.items():
         graph = se.as_graph(G)
-        time = seconds(partial(se.sparsify, graph, "aer", errors=(), seed=0))
+        time = timed(partial(se.sparsify, graph, "aer", errors=(), seed=0, n_jobs=1))[1]
         (resistance,) = contents_of(graph).resistances.values()
         yield [name, duration(time), f"{contents_of(graph).w @ resistance / (len(graph) - 1):.3f}"]
 
 
-def start_up(args: Namespace) -> Rows:
-    def process(code: str) -> Callable[[], Any]:
-        return partial(subprocess.run, [sys.executable, "-c", code], check=True)
-
-    # Hiding the entry point is the same as not having installed the package.
-    hidden = (
-        "import importlib.metadata as m; found = m.entry_points\n"
-        "m.entry_points = lambda **k: m.EntryPoints("
-        "e for e in found(**k) if e.name != 'sparsify_err')\n"
-    )
-    pairs = {
-        "sparsify the karate club, against importing the libraries": (
-            "import networkx as nx, nx_sparsify_err as se; se.sparsify(nx.karate_club_graph())",
-            "import networkx, scipy.sparse.linalg, numba; from graphblas import Matrix",
-        ),
-        "import networkx, against the same without this backend": (
-            "import networkx",
-            hidden + "import networkx",
-        ),
-    }
-    yield ["a new process", "time", "against", "ratio"]
-    for name, codes in pairs.items():
-        ours, theirs = median_seconds(*map(process, codes), rounds=7)
-        yield [name, duration(ours), duration(theirs), f"{ours / theirs:.2f}"]
-
-
 if __name__ == "__main__":
-    sections = (draws, memory, mycielskian16, hard_graphs, start_up)
-    run_sections(__doc__, {f.__name__: f for f in sections})
+    sections = (draws, memory, balanced, mycielskian16, hard_graphs)
+    run_sections(__doc__, {f.__name__: f for f in sections}, reads_graphs=False)

@@ -8,15 +8,13 @@ from typing import Any
 import graphs
 import numba
 import numpy as np
-from common import median_seconds, random_halves, run_sections
-from threadpoolctl import threadpool_limits
+from common import cpu_seconds, random_halves, run_sections
 
 import nx_sparsify_err as se
 from nx_sparsify_err._designs.draws.resampling import Resampler
 from nx_sparsify_err._linalg import crossings
 from nx_sparsify_err._linalg.cut_sets import CutSets, Masks
 from nx_sparsify_err._linalg.lanes import LANES, lane_array, load, store
-from nx_sparsify_err._linalg.products import add_lane_product
 
 ROW_BYTES = 4 * LANES
 
@@ -30,20 +28,18 @@ def add_in_order(x: np.ndarray, out: np.ndarray, repeats: int) -> None:
 
 def loops(args: Namespace) -> Iterator[list[Any]]:
     H = se.sparsify(graphs.load("dense"), "ew", fraction=0.1, errors=(), seed=0)
-    urn = Resampler.of(H.sample)
-    n, m, counts = urn.n, len(urn.u), urn.resample(0, 0)
+    draws = Resampler.of(H.sample)
+    n, m, counts = draws.n, len(draws.u), draws.resample(0, 0)
     x, out, weights = (lane_array(rows, np.float32) for rows in (n, n, m))
-    unit, center = urn.unit.astype(np.float32), urn.count.astype(np.float32)
-    cuts = crossings.Crossings(CutSets(n, Masks.of(random_halves(n))), urn.u, urn.v)
+    cuts = crossings.Crossings(CutSets(n, Masks.of(random_halves(n))), draws.u, draws.v)
     square = np.ones((1000, 1000), np.float32)
-    with threadpool_limits(1):
-        copy, matmul, product, table = median_seconds(
-            partial(add_in_order, x, out, 200),
-            partial(np.matmul, square, square),
-            partial(add_lane_product, urn.starts, urn.v, unit, counts, center, x, out),
-            partial(cuts.sums, weights),
-            rounds=31,
-        )
+    copy, matmul, product, table = cpu_seconds(
+        partial(add_in_order, x, out, 200),
+        partial(np.matmul, square, square),
+        partial(draws.differences(counts, np.float32).add_product, x, out),
+        partial(cuts.sums, weights),
+        rounds=31,
+    )
     bandwidth, peak = 200 * n * 3 * ROW_BYTES / copy / 1e9, 2 / matmul
     visits = 2000 * m / (crossings._TABLES * crossings._GROUP)
     # An edge reads two rows and writes one, besides its counts, end, unit and center. A visit to a
@@ -71,4 +67,4 @@ def loops(args: Namespace) -> Iterator[list[Any]]:
 
 
 if __name__ == "__main__":
-    run_sections(__doc__, {"loops": loops})
+    run_sections(__doc__, {"loops": loops}, reads_graphs=False)

@@ -1,4 +1,4 @@
-"""Speed, as ratios to the paper in plain SciPy, to NetworKit and to NetworkX."""
+"""Speed in one thread, as ratios to the paper in plain SciPy, to NetworKit and to NetworkX."""
 
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -8,17 +8,19 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import paper
-import scipy.io
 from common import (
+    cpu_seconds,
     duration,
+    edges_in,
     median_seconds,
     random_halves,
     run_sections,
-    seconds,
     small_sets,
     smooth_signal,
+    timed,
+    to_networkit,
 )
-from graphs import load
+from graphs import available, edges_of, from_edges, load
 
 import nx_sparsify_err as se
 from nx_sparsify_err._graph.matrix_graph import contents_of
@@ -26,6 +28,7 @@ from nx_sparsify_err._runtime.threads import Workers
 from nx_sparsify_err._schemes.resistances import resistances
 
 OUTER, INNER = 50, 30
+TIMED_OUTER = 5  # of the baseline's double bootstrap, each of which repeats the same work
 HEADER = ["job", "graph", "ours", "baseline", "ratio"]
 Rows = Iterator[list[Any]]
 
@@ -34,48 +37,50 @@ def row(job: str, graph: str, ours: float, baseline: float) -> list[str]:
     return [job, graph, duration(ours), duration(baseline), f"{baseline / ours:,.1f}"]
 
 
-def estimate(H: se.SparsifiedGraph, measure: Any, **options: Any) -> Any:
-    return se.sparsification_error(H, measure, n_resamples=OUTER, n_inner=INNER, seed=0, **options)
+def estimate(H: se.SparsifiedGraph, measure: Any, n_jobs: int = 1, **options: Any) -> Any:
+    options |= {"n_resamples": OUTER, "n_inner": INNER, "seed": 0, "n_jobs": n_jobs}
+    return se.sparsification_error(H, measure, **options)
 
 
-def race(ours: Callable[[], Any], baseline: Callable[..., Any]) -> tuple[float, float]:
+def race(ours: Callable[[], Any], baseline: Callable[..., Any], outer: int = OUTER) -> list[float]:
     """The baseline takes its number of resamples, and is slow enough to average its own noise."""
-    baseline(1)
-    before = median_seconds(ours)
-    theirs = seconds(partial(baseline, OUTER))
-    return float(np.mean(before + median_seconds(ours))), theirs
+    return [*cpu_seconds(ours, rounds=3), timed(partial(baseline, outer))[1] * OUTER / outer]
 
 
-def sampled(args: Namespace, name: str, scheme: str) -> tuple[se.SparsifiedGraph, Any]:
+def sampled(args: Namespace, name: str, scheme: str) -> tuple[se.SparsifiedGraph, paper.Sample]:
     H = se.sparsify(load(name, args.data), scheme, fraction=0.1, errors=(), seed=0)
     s = H.sample
     return H, paper.Sample(s.n, s.u, s.v, s.unit, s.count)
 
 
-def measures(name: str, args: Namespace) -> Rows:
+def measures(args: Namespace) -> Rows:
     rng = np.random.default_rng(0)
-    H, sample = sampled(args, name, "ew")
-    y = smooth_signal(load(name, args.data))
     yield HEADER
-    for job, measure, psi in [
-        ("Frobenius", "frobenius", paper.frobenius),
-        ("operator norm", "operator", paper.operator),
-        ("regression", se.Regression(y, 0.01), paper.regression(y, 0.01)),
-    ]:
-        baseline = partial(paper.error_draws, sample, psi, rng, inner=INNER)
-        yield row(job, name, *race(partial(estimate, H, measure), baseline))
-    for job, sides in [
-        ("2,000 random cuts", random_halves(len(H))),
-        ("2,000 cuts of five nodes", small_sets(len(H), 5, 2000)),
-    ]:
-        baseline = partial(paper.cut_draws, sample, sides, rng)
-        yield row(job, name, *race(lambda sides=sides: estimate(H, se.Cuts(sides)), baseline))
+    for name in available(args.data, "m14", "dense", "migration", "ego_facebook"):
+        H, sample = sampled(args, name, "ew")
+        y = smooth_signal(load(name, args.data))
+        for job, measure, psi, method in [
+            ("Frobenius, the same method", "frobenius", paper.frobenius, "paper"),
+            ("Frobenius, closed form", "frobenius", paper.frobenius, "calibrated"),
+            ("operator norm, the same method", "operator", paper.operator, "paper"),
+            ("operator norm, rough pivot", "operator", paper.operator, "calibrated"),
+            ("regression", se.Regression(y, 0.01), paper.regression(y, 0.01), "calibrated"),
+        ]:
+            ours = partial(estimate, H, measure, method=method)
+            baseline = partial(paper.error_draws, sample, psi, rng, inner=INNER)
+            yield row(job, name, *race(ours, baseline, TIMED_OUTER))
+        for job, sides in [
+            ("2,000 random cuts", random_halves(len(H))),
+            ("2,000 cuts of five nodes", small_sets(len(H), 5, 2000)),
+        ]:
+            baseline = partial(paper.cut_draws, sample, sides, rng)
+            yield row(job, name, *race(lambda H=H, x=sides: estimate(H, se.Cuts(x)), baseline))
 
 
 def eigenvalues(args: Namespace) -> Rows:
     rng = np.random.default_rng(0)
     yield HEADER
-    for name in ("mixture", "beans"):
+    for name in available(args.data, "mixture", "beans"):
         H, sample = sampled(args, name, "er")
         baseline = partial(paper.eigenvalue_draws, sample, 15, rng)
         yield row("15 eigenvalues", name, *race(partial(estimate, H, se.Eigenvalues(15)), baseline))
@@ -83,58 +88,74 @@ def eigenvalues(args: Namespace) -> Rows:
 
 def afresh(graph: se.MatrixGraph, projections: int | None) -> np.ndarray:
     contents_of(graph).resistances.clear()
-    return resistances(contents_of(graph), projections, Workers.checked())
+    return resistances(contents_of(graph), projections, Workers())
 
 
 def exact_resistances(args: Namespace) -> Rows:
+    graph = load("m14")
+    baseline = partial(paper.resistances, *edges_in(graph))
     yield HEADER
-    for name in ("m14", "dimacs"):
-        graph = load(name, args.data)
-        baseline = partial(paper.resistances, *contents_of(graph).edges)
-        times = median_seconds(partial(afresh, graph, None), baseline, rounds=3)
-        yield row("exact resistances", name, *times)
+    yield row("exact resistances", "m14", *cpu_seconds(partial(afresh, graph, None), baseline))
 
 
 def approximate_resistances(args: Namespace) -> Rows:
     import networkit as nk
 
-    graph = se.as_graph(scipy.io.mmread(args.data / "howard90.mtx.gz", spmatrix=False))
-    n, u, v, _ = contents_of(graph).edges
-    G = nk.Graph(n, edgesIndexed=True)
-    for a, b in zip(u.tolist(), v.tolist(), strict=True):
-        G.addEdge(a, b)
-
-    def networkit() -> Any:
+    def networkit(G: Any) -> Any:
         centrality = nk.centrality.SpanningEdgeCentrality(G, 0.5)
         centrality.runParallelApproximation()
         return centrality
 
-    times = median_seconds(partial(afresh, graph, 48), networkit)
-    exact, theirs = afresh(graph, None), np.array(networkit().scores())
-    errors = (np.sqrt(np.mean((x / exact - 1) ** 2)) for x in (afresh(graph, 48), theirs))
     yield [*HEADER, "our relative error (RMS)", "NetworKit's"]
-    yield [*row("48 projections", "all of Howard", *times), *(f"{e:.1%}" for e in errors)]
+    for name in available(args.data, "planted", "whole_howard"):
+        graph = load(name, args.data)
+        n, u, v, w = edges_in(graph)
+        G = to_networkit(n, u, v, w)
+        times = cpu_seconds(partial(afresh, graph, 48), partial(networkit, G), rounds=3)
+        order = [G.edgeId(a, b) for a, b in zip(u.tolist(), v.tolist(), strict=True)]
+        exact, theirs = afresh(graph, None), np.array(networkit(G).scores())[order]
+        errors = (np.sqrt(np.mean((x / exact - 1) ** 2)) for x in (afresh(graph, 48), theirs))
+        yield [*row("48 projections", name, *times), *(f"{e:.1%}" for e in errors)]
+
+
+def local_degree(args: Namespace) -> Rows:
+    """Each side starts from its own kind of graph, with nothing kept from an earlier call."""
+    import networkit as nk
+
+    edges, kept = edges_of("mycielskian14"), 100_000
+    G, fresh = to_networkit(*edges), [from_edges(*edges) for _ in range(6)]
+    sparsifier, share = nk.sparsification.LocalDegreeSparsifier(), kept / G.numberOfEdges()
+    threshold = sparsifier.getParameter(G, share)
+    ours, of_size, at_threshold = cpu_seconds(
+        lambda: se.sparsify(fresh.pop(), "degree", edges=kept, seed=0, n_jobs=1),
+        partial(sparsifier.getSparsifiedGraphOfSize, G, share),
+        partial(sparsifier.getSparsifiedGraph, G, threshold),
+    )
+    yield HEADER
+    yield row("100,000 edges, against Local Degree", "mycielskian14", ours, of_size)
+    yield row("the same, if NetworKit knows its threshold", "mycielskian14", ours, at_threshold)
 
 
 def whole_call(args: Namespace) -> Rows:
-    n, u, v, _ = contents_of(load("dimacs", args.data)).edges
+    n, u, v, _ = edges_of("dense")
     G = nx.empty_graph(n)
     G.add_edges_from(zip(u.tolist(), v.tolist(), strict=True))
-    ours = partial(se.sparsify, G, "ew", fraction=0.1)
+    ours = partial(se.sparsify, G, "ew", fraction=0.1, n_jobs=1)
+    times = cpu_seconds(ours, partial(nx.to_scipy_sparse_array, G), rounds=3)
     yield HEADER
-    yield row("sparsify", "dimacs", *median_seconds(ours, partial(nx.to_scipy_sparse_array, G)))
+    yield row("sparsify", "dense", *times)
 
 
 def threads(args: Namespace) -> Rows:
-    H, _ = sampled(args, "dimacs", "ew")
+    H, _ = sampled(args, "dense", "ew")
     jobs = (partial(estimate, H, "operator", n_jobs=count) for count in (2, 1))
     yield HEADER
-    yield row("operator norm, two threads", "dimacs", *median_seconds(*jobs))
+    yield row("operator norm, two threads, by the clock", "dense", *median_seconds(*jobs))
 
 
 if __name__ == "__main__":
-    graphs = ("m14", "dimacs", "migration", "ego_facebook")
-    others = (eigenvalues, exact_resistances, approximate_resistances, whole_call, threads)
-    run_sections(
-        __doc__, {g: partial(measures, g) for g in graphs} | {f.__name__: f for f in others}
+    sections = (
+        *(measures, eigenvalues, exact_resistances, approximate_resistances),
+        *(local_degree, whole_call, threads),
     )
+    run_sections(__doc__, {f.__name__: f for f in sections})

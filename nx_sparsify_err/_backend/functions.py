@@ -120,10 +120,8 @@ def _resistances(graph: WeightedGraph, a: Array, b: Array) -> Array:
     if not exact_is_affordable(n):
         raise MemoryError(f"All the resistances of {n:,} nodes need {8 * n * n / 1e9:,.0f} GB.")
     pairs = np.minimum(a, b).astype(np.int32), np.maximum(a, b).astype(np.int32)
-    return (
-        dense.resistances(graph.degree / scale, u, v, w / scale, pairs, configured_workers())
-        / scale
-    )
+    degree = graph.degree / scale
+    return dense.resistances(degree, u, v, w / scale, pairs, configured_workers()) / scale
 
 
 def resistance_distance(
