@@ -18,6 +18,7 @@ import scipy.sparse as sp
 from common import duration, edges_in, run_sections, timed, to_networkit
 from graphs import Edges, available, from_edges, load
 from scipy.sparse.csgraph import connected_components
+from threadpoolctl import threadpool_limits
 
 import nx_sparsify_err as se
 
@@ -142,11 +143,10 @@ def table(title: str, cell: Callable[[Array], str], args: Namespace) -> Iterator
 
 if __name__ == "__main__":
     tables = {
-        "spectral": partial(
-            table, "spectral error (components)", "{0[0]:.2f} ({0[1]:,.0f})".format
-        ),
+        "spectral": partial(table, "spectral error (pieces)", "{0[0]:.2f} ({0[1]:,.0f})".format),
         "pagerank": partial(table, "PageRank, total absolute error", "{0[2]:.3f}".format),
         "modularity": partial(table, "modularity on G", "{0[3]:.3f}".format),
         "time": partial(table, "time", lambda row: duration(row[4])),
     }
-    run_sections(__doc__, tables)
+    with threadpool_limits(1):
+        run_sections(__doc__, tables)

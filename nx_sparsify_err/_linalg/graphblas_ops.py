@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from .._runtime.arrays import Array
 
-_BLOCK_EDGES = 2**18  # A block of this many stays in the cache, and bounds the memory.
+_BLOCK_EDGES = 2**17  # A block of this many stays in the cache, and bounds the memory.
 
 
 @contextmanager
@@ -83,7 +83,7 @@ def adjacency_product(n: int, u: Array, v: Array, w: Array) -> Iterator[Callable
 
 def degrees(n: int, u: Array, v: Array, w: Array) -> Array:
     """From distinct edges that are sorted by (u, v)."""
-    total, step = np.zeros(n), max(_BLOCK_EDGES, 16 * n)  # Each block also takes a pass over n.
+    total, step = np.zeros(n), max(_BLOCK_EDGES, 8 * n)  # Each block also takes a pass over n.
     for part in (slice(first, first + step) for first in range(0, len(u), step)):
         with adjacency_product(n, u[part], v[part], w[part]) as product:
             total += product(np.ones(n))
