@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from common import RESULTS, parser, table
 from validate import load
-from validation_cells import (
+from validation_draws import (
     FORECAST_TO,
     KERNEL_GRAPHS,
     LEVELS,

@@ -1,4 +1,4 @@
-"""The cells of the validation study. Each turns a seed into one JSON record."""
+"""The cells of the study of draws. Each turns a seed into one JSON record."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -22,11 +22,6 @@ FORECAST_FROM, FORECAST_TO = 0.02, (0.05, 0.1, 0.2)
 TOLERANCES = {"frobenius": 0.15, "operator": 0.25, "regression": 0.05, "spectral": 0.4}
 HINDSIGHT_SIZES = (0.45, 0.7, 1.0)  # as shares of the draws that a run took
 
-# Fewer resamples than the defaults, to fit the study on a laptop. The quantile's rank exists for
-# 39 at both levels, and 50 is the paper's number, at which the widths of the cuts are compared.
-RESAMPLES = {"frobenius": None, "cuts": 50}
-FEW_RESAMPLES = 39
-
 SYNTHETIC: dict[str, Callable[[], nx.Graph]] = {
     "barbell": lambda: nx.barbell_graph(50, 0),
     "powerlaw": lambda: nx.powerlaw_cluster_graph(400, 30, 0.3, seed=0),
@@ -48,6 +43,9 @@ class Cell:
     @property
     def key(self) -> str:
         return "_".join((self.group, self.task, self.graph, self.scheme, self.size))
+
+    def record(self, data: Path | None, rng: np.random.Generator) -> dict[str, Any]:
+        return _record(data, self, rng)
 
 
 def cells() -> Iterator[Cell]:
@@ -84,7 +82,8 @@ def cells() -> Iterator[Cell]:
         for graph in ("m14", "howard"):
             yield Cell("forecast", graph, "ew", task, f"{FORECAST_FROM}m")
     for task in TOLERANCES:
-        yield Cell("tolerance", "gnp", "er", task, "auto")
+        for graph in ("gnp", "howard", "migration"):
+            yield Cell("tolerance", graph, "er", task, "auto")
 
 
 @cache
@@ -122,7 +121,7 @@ def measure_of(data: Path | None, name: str, task: str) -> Any:
 _exact_values: dict[tuple[str, str], np.ndarray] = {}
 
 
-def record(data: Path | None, cell: Cell, rng: np.random.Generator) -> dict[str, Any]:
+def _record(data: Path | None, cell: Cell, rng: np.random.Generator) -> dict[str, Any]:
     graph, measure = graph_of(data, cell.graph), measure_of(data, cell.graph, cell.task)
     scheme = se.AER(1.0) if (cell.group, cell.scheme) == ("table2", "aer") else cell.scheme
     draw = partial(se.sparsify, graph, scheme, seed=rng, n_jobs=1)
@@ -130,12 +129,8 @@ def record(data: Path | None, cell: Cell, rng: np.random.Generator) -> dict[str,
         return _tolerance_record(draw, graph, measure, TOLERANCES[cell.task])
     per = graph.number_of_edges() if cell.size.endswith("m") else len(graph)
     H = draw(int(float(cell.size[:-1]) * per), errors=())
-    options: dict[str, Any] = {"method": "paper"}
-    if cell.group != "paper":
-        options = {"n_resamples": RESAMPLES.get(cell.task.partition("-")[0], FEW_RESAMPLES)}
-    if (cell.graph, cell.task) == ("migration", "regression"):
-        options["n_inner"] = 16  # its systems are by far the stiffest
-    result = se.sparsification_error(H, measure, seed=rng, n_jobs=1, **options)
+    method = "paper" if cell.group == "paper" else "calibrated"
+    result = se.sparsification_error(H, measure, seed=rng, n_jobs=1, method=method)
     results = [result.at(level) for level in LEVELS]
     if cell.group == "forecast":
         larger = [draw(fraction=fraction, errors=()) for fraction in FORECAST_TO]
