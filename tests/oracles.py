@@ -47,6 +47,15 @@ def fit(L, y, tau):
     return np.linalg.solve(np.eye(len(y)) + tau * L, y)
 
 
+def modularity(A, parts):
+    """Of sets of row numbers."""
+    A, members = A.toarray(), np.zeros((len(parts), A.shape[0]))
+    for row, part in zip(members, parts, strict=True):
+        row[list(part)] = 1
+    between = members @ A @ members.T / A.sum()
+    return between.trace() - (between.sum(axis=0) ** 2).sum()
+
+
 def weights_of(G):
     G = G if isinstance(G, nx.Graph) else G.to_networkx()
     return {frozenset(edge): w for *edge, w in G.edges(data="weight", default=1)}
@@ -63,6 +72,13 @@ def assert_share(outcomes, at_least=0.0, at_most=1.0):
     hits, trials = int(np.sum(outcomes)), len(outcomes)
     assert scipy.stats.binom.cdf(hits, trials, at_least) > FALSE_ALARM, f"{hits} of {trials}"
     assert scipy.stats.binom.sf(hits - 1, trials, at_most) > FALSE_ALARM, f"{hits} of {trials}"
+
+
+def assert_covers(outcomes, level):
+    """With so many outcomes that a method which covers 15 points less fails 9 times in 10."""
+    passing = scipy.stats.binom.ppf(FALSE_ALARM, len(outcomes), level)
+    assert scipy.stats.binom.sf(passing - 1, len(outcomes), level - 0.15) < 0.1, "too few trials"
+    assert_share(outcomes, level)
 
 
 def assert_multinomial(counts, p):

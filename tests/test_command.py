@@ -33,6 +33,7 @@ def test_the_demo_sets_estimates_beside_the_truth(command):
     assert (status, err, errors["eigenvalues"]["n_clusters"]) == (0, "", 5)
     for name in ("frobenius", "operator", "regression"):
         assert 0.3 < errors[name]["true"] / errors[name]["bound"] < 1.3
+    assert errors["spectral"]["true"] < 0.7 * json.loads(out)["errors_of_draws"]["spectral"]["true"]
 
 
 def test_it_gives_the_numbers_of_the_library(command):

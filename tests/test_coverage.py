@@ -5,12 +5,13 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import assert_share, holds, unreliable_is_fine
+from oracles import assert_covers, assert_share, holds, modularity, unreliable_is_fine
 
 import nx_sparsify_err as se
 
 pytestmark = unreliable_is_fine
 LEVEL = 0.9
+TRIALS = 150  # enough for assert_covers
 DENSE = nx.gnp_random_graph(80, 0.6, seed=0)
 POWER_LAW = nx.powerlaw_cluster_graph(100, 12, 0.3, seed=0)
 BLOCKS = nx.planted_partition_graph(3, 30, 0.9, 0.03, seed=0)
@@ -65,8 +66,8 @@ def test_a_functional_covers():
     def largest_degree_error(estimate, reference):
         return np.abs(estimate.diagonal() - reference.diagonal()).max()
 
-    outcomes = trials(DENSE, "ew", 800, largest_degree_error, 50, n_resamples=19, n_inner=8)
-    assert_share([holds(*each) for each in outcomes], LEVEL)
+    outcomes = trials(DENSE, "ew", 800, largest_degree_error, TRIALS, n_resamples=9, n_inner=4)
+    assert_covers([holds(*each) for each in outcomes], LEVEL)
 
 
 def test_cut_intervals_are_as_narrow_as_the_papers():
@@ -90,8 +91,9 @@ SMALL_CUTS = {
 def test_small_cuts_hold_without_a_flag(case):
     *setting, cuts = SMALL_CUTS[case]
     outcomes = list(trials(*setting, se.Cuts(cuts), 200))
-    assert_share([holds(*each) for each in outcomes], LEVEL)
-    assert all(result.reliable and result.low.min() >= 0 for result, _ in outcomes)
+    assert_covers([holds(*each) for each in outcomes], LEVEL)
+    assert all(result.low.min() >= 0 for result, _ in outcomes)
+    assert_share([result.reliable for result, _ in outcomes], 0.999)  # the second look's alarms
 
 
 @pytest.mark.parametrize("case", ["single nodes", "bridge"])
@@ -102,33 +104,31 @@ def test_the_papers_method_fails_on_small_cuts_and_says_so(case):
     assert not any(result.reliable for result, _ in outcomes)
 
 
+def pagerank(A):
+    walk = A.toarray() / np.maximum(A.sum(axis=0), 1e-300)
+    scores = np.linalg.solve(np.eye(len(walk)) - 0.85 * walk, np.ones(len(walk)))
+    return scores / scores.sum()
+
+
+SMALL_POWER_LAW = nx.powerlaw_cluster_graph(50, 8, 0.3, seed=0)
+SMALL_DENSE = nx.gnp_random_graph(40, 0.6, seed=0)
+SMALL_BLOCKS = nx.planted_partition_graph(3, 16, 0.9, 0.05, seed=0)
+TWO_PARTS = nx.disjoint_union(SMALL_DENSE, nx.complete_graph(10))
 HARD = {
-    "power law": (POWER_LAW, "er", 4000, se.Eigenvalues(8), 80),
-    "regular": (DENSE, "er", 4000, se.Eigenvalues(8), 50),
-    "normalized": (BLOCKS, "er", 4000, se.Eigenvalues(6, normalized=True), 50),
-    "disconnected": (
-        nx.disjoint_union(DENSE, nx.complete_graph(20)),
-        "er",
-        4000,
-        se.Eigenvalues(5),
-        50,
-    ),
-    "spectral": (POWER_LAW, "er", 4000, "spectral", 120),
-    "pagerank": (
-        nx.powerlaw_cluster_graph(40, 6, 0.3, seed=0),
-        "er",
-        1500,
-        se.Statistic(nx.pagerank),
-        50,
-    ),
-    "lost nodes": (heavy_tailed(DENSE, 2.0), "ew", 200, se.Regression(Y, 10), 60),
+    "power law": (SMALL_POWER_LAW, "er", 2000, se.Eigenvalues(8)),
+    "regular": (SMALL_DENSE, "er", 2000, se.Eigenvalues(8)),
+    "normalized": (SMALL_BLOCKS, "er", 2000, se.Eigenvalues(6, normalized=True)),
+    "disconnected": (TWO_PARTS, "er", 2000, se.Eigenvalues(5)),
+    "spectral": (POWER_LAW, "er", 4000, "spectral"),
+    "pagerank": (SMALL_POWER_LAW, "er", 1800, se.Statistic(pagerank, graph="adjacency")),
+    "lost nodes": (heavy_tailed(DENSE, 2.0), "ew", 200, se.Regression(Y, 10)),
 }
 
 
 @pytest.mark.parametrize("case", HARD)
 def test_hard_cases_hold_and_are_seldom_flagged(case):
-    outcomes = list(trials(*HARD[case], n_resamples=19, n_inner=8))
-    assert_share([holds(*each) for each in outcomes], LEVEL)
+    outcomes = list(trials(*HARD[case], TRIALS, n_resamples=16, n_inner=8))
+    assert_covers([holds(*each) for each in outcomes], LEVEL)
     assert_share([result.reliable for result, _ in outcomes], 0.8)
 
 
@@ -146,22 +146,22 @@ def test_the_number_of_clusters():
 
 
 def test_a_statistic_is_corrected_for_its_bias():
-    def squared_strengths(G):
-        return sum(d * d for _, d in G.degree(weight="weight"))
-
-    outcomes = list(trials(DENSE, "ew", 600, se.Statistic(squared_strengths), 40))
+    squared_strengths = se.Statistic(lambda A: (A.sum(axis=0) ** 2).sum(), graph="adjacency")
+    outcomes = list(trials(DENSE, "ew", 600, squared_strengths, TRIALS, n_resamples=16))
     truth = outcomes[0][1]
     raw = np.mean([result.estimate - truth for result, _ in outcomes])
     corrected = np.mean([(result.low + result.high) / 2 - truth for result, _ in outcomes])
     assert abs(corrected) < raw / 5
-    assert_share([holds(*each) for each in outcomes], LEVEL)
+    assert_covers([holds(*each) for each in outcomes], LEVEL)
 
 
 def test_modularity_holds():
-    f = partial(nx.community.modularity, communities=BLOCKS.graph["partition"])
-    outcomes = list(trials(BLOCKS, "er", 1500, se.Statistic(f), 40, n_resamples=19))
-    assert_share([holds(*each) and each[0].reliable for each in outcomes], LEVEL)
+    parts = BLOCKS.graph["partition"]
+    f = se.Statistic(partial(modularity, parts=parts), graph="adjacency")
+    outcomes = list(trials(BLOCKS, "er", 1500, f, TRIALS, n_resamples=16))
+    assert_covers([holds(*each) and each[0].reliable for each in outcomes], LEVEL)
     assert outcomes[0][0].name == "modularity"
+    assert outcomes[0][1] == pytest.approx(nx.community.modularity(BLOCKS, parts))
 
 
 def test_the_forecast_meets_the_true_quantile():

@@ -83,7 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, **layout)
 
-    demo = command("demo", "sparsify a built-in graph, and set each estimate beside the truth")
+    demo = command("demo", "sparsify a built-in graph by both designs, and show the truth too")
     run = command("run", "sparsify the graph in a file")
     run.add_argument(
         "input", metavar="INPUT", help="a graph file, or a folder or glob of edge lists"

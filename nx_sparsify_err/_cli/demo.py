@@ -1,62 +1,89 @@
-"""The graph and the comparison of `nx-sparsify demo`."""
+"""`nx-sparsify demo`: both designs at one number of edges, beside the truth."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._api.functions import as_graph, sparsify, true_error
+from .._display.demo_picture import demo_figure
 from .._display.tables import Record, Table, statement
+from .._graph.matrix_graph import MatrixGraph
 from .._measures.cuts import Cuts
 from .._measures.eigenvalues import Eigenvalues
-from .._measures.parse import as_measures
 from .._measures.regression import Regression
+from .._runtime.arrays import Array
 from .._sparsified import SparsifiedGraph
 from .._streams.kernel import KernelGraph
 
 TITLE = "Mixture, from Wang & Lopes (2025): the similarity graph of five Gaussian clusters."
 _CLUSTERS, _POINTS = 5, 200
+_EDGES = 8_000
+_CURVE_EDGES = (4_000, 8_000, 16_000, 32_000, 64_000)
 
 
-def run_demo(**options: Any) -> tuple[SparsifiedGraph, dict[str, Any]]:
-    """The sparsified graph, and each measure's truth."""
-    rng = np.random.default_rng(0)
-    cluster = np.repeat(np.arange(_CLUSTERS), _POINTS)
-    offset = np.arange(6) - cluster[:, None]
-    centers = 5.0 * ((offset >= -1) & (offset <= 1) & (cluster[:, None] > 0))
-    points = centers + rng.standard_normal(centers.shape)
-    G = as_graph(KernelGraph((points - points.min()) / np.ptp(points), bandwidth=0.2))
-    measures = as_measures(
-        [
-            "frobenius",
-            "operator",
-            Regression(cluster + rng.standard_normal(len(cluster)), tau=0.01),
-            Cuts(
-                {
-                    f"cluster {c + 1}": np.flatnonzero(cluster == c).tolist()
-                    for c in range(_CLUSTERS)
-                }
-            ),
-            Eigenvalues(15),
+@dataclass(frozen=True)
+class Demo:
+    G: MatrixGraph
+    places: Array  # of the nodes in the picture
+    H: SparsifiedGraph
+    draws: SparsifiedGraph
+    options: dict[str, Any]
+
+    @classmethod
+    def run(cls, **options: Any) -> "Demo":
+        rng = np.random.default_rng(0)
+        cluster = np.repeat(np.arange(_CLUSTERS), _POINTS)
+        offset = np.arange(6) - cluster[:, None]
+        noise = rng.standard_normal(offset.shape)
+        points = 5.0 * ((offset >= -1) & (offset <= 1) & (cluster[:, None] > 0)) + noise
+        G = as_graph(KernelGraph((points - points.min()) / np.ptp(points), bandwidth=0.2))
+        sides = {
+            f"cluster {c + 1}": np.flatnonzero(cluster == c).tolist() for c in range(_CLUSTERS)
+        }
+        y = cluster + rng.standard_normal(len(cluster))
+        measures = ["frobenius", "operator", "spectral", Regression(y, 0.01), Cuts(sides)]
+        H, draws = _both_designs(G, _EDGES, [*measures, Eigenvalues(15)], options)
+        angle = 2 * np.pi * cluster / _CLUSTERS
+        return cls(G, 6 * np.c_[np.sin(angle), np.cos(angle)] + noise[:, :2], H, draws, options)
+
+    def records(self, H: SparsifiedGraph) -> list[Record]:
+        """H's results, each with its truth under "true"."""
+        return [
+            result.to_dict() | {"true": np.asarray(true_error(H, self.G, name)).tolist()}
+            for name, result in H.errors.items()
         ]
-    )
-    H = sparsify(G, "er", fraction=0.1, errors=measures, **options)
-    return H, {measure.name: np.asarray(true_error(H, G, measure)).tolist() for measure in measures}
+
+    def figure(self) -> Any:
+        pairs = [_both_designs(self.G, m, "spectral", self.options) for m in _CURVE_EDGES]
+        curves = {
+            column[0].design: [self.records(H)[0] | {"edges": H.size()} for H in column]
+            for column in zip(*pairs, strict=True)
+        }
+        graphs = self.G.adjacency_matrix(), self.H.adjacency_matrix()
+        return demo_figure(self.places, *graphs, curves)
 
 
-def comparison(records: list[Record]) -> list[Table]:
-    """Tables of results that have their truth under "true"."""
-    summary, details = [["measure", "estimate, at 95% confidence", "truth", "holds"]], []
+def _both_designs(
+    G: MatrixGraph, edges: int, errors: Any, options: dict[str, Any]
+) -> tuple[SparsifiedGraph, SparsifiedGraph]:
+    N = edges
+    for _ in range(3):  # Draws repeat, so it takes more of them to meet as many edges.
+        N = round(N * edges / sparsify(G, "er", N, errors=(), **options).size())
+    balanced = sparsify(G, "er", edges=edges, errors=errors, **options)
+    return balanced, sparsify(G, "er", N, errors=errors, **options)
+
+
+def comparison(design: str, records: list[Record]) -> Table:
+    table = [[design, "estimate, at 95% confidence", "truth", "holds"]]
     for record in records:
         if "bound" in record:
-            truth, holds = f"{record['true']:.4g}", record["true"] <= record["bound"]
+            truth = f"{record['true']:.4g}"
+            holds = record["true"] <= record["bound"] * (1 + 1e-9)  # An exact one is rounded.
         else:
             rows = list(zip(*(record[key] for key in ("low", "true", "high")), strict=True))
             inside = sum(low <= value <= high for low, value, high in rows)
             truth, holds = f"{inside} inside", inside == len(rows)
-            labels = record.get("labels", range(1, len(rows) + 1))
-            cells = [
-                [str(x), *(f"{v:.5g}" for v in row)] for x, row in zip(labels, rows, strict=True)
-            ]
-            details.append([[record["name"], "low", "truth", "high"], *cells])
-        summary.append([record["name"], statement(record), truth, "yes" if holds else "no"])
-    return [summary, *details]
+        verdict = ("yes" if holds else "no") + ("" if record["reliable"] else ", flagged")
+        table.append([record["name"], statement(record), truth, verdict])
+    return table

@@ -67,7 +67,7 @@ def _say(kind: str, message: Any) -> None:
 
 def _carry_out(args: argparse.Namespace) -> str:
     _check_outputs(args)
-    truths: dict[str, Any] = {}
+    shown = None
     with _cluster(args.scheduler) as client:
         options = {
             "seed": args.seed,
@@ -76,14 +76,15 @@ def _carry_out(args: argparse.Namespace) -> str:
             "executor": client,
         }
         if args.command == "demo":
-            (H, truths), notes = demo.run_demo(**options), [demo.TITLE]
+            shown = demo.Demo.run(**options)
+            H, notes = shown.H, [demo.TITLE]
         elif args.command == "run":
             H, notes = _run(args, options)
         else:
             H, notes = _estimate_more(args, options), []
-    records = [result.to_dict() for result in H.errors.values()]
-    if args.plot and not records:
-        raise ValueError("--plot needs an estimate to draw.")
+        if args.plot and not H.errors:
+            raise ValueError("--plot needs an estimate to draw.")
+        figure = args.plot and (shown.figure() if shown else plots.figure_of([*H.errors.values()]))
     if args.output and args.output.suffix.lower() == SUFFIX:
         save(H, args.output)
     elif args.output:
@@ -92,16 +93,14 @@ def _carry_out(args: argparse.Namespace) -> str:
         write_graph_file(args.output, nodes_of(H), H.sample.edges[1:], attributes)
     if args.plot:
         with replacing(args.plot) as file:
-            plots.figure_of(list(H.errors.values())).savefig(
-                file, format=args.plot.suffix[1:].lower(), dpi=110
-            )
-    records = [r | {"true": truths[r["name"]]} if truths else r for r in records]
-    return _report(args, H, [as_flags(note) for note in notes], records)
+            figure.savefig(file, format=args.plot.suffix[1:].lower(), dpi=110)
+    return _report(args, H, [as_flags(note) for note in notes], shown)
 
 
 def _report(
-    args: argparse.Namespace, H: SparsifiedGraph, notes: list[str], records: list[Any]
+    args: argparse.Namespace, H: SparsifiedGraph, notes: list[str], shown: demo.Demo | None
 ) -> str:
+    records = shown.records(H) if shown else [result.to_dict() for result in H.errors.values()]
     facts = [as_flags(fact) for fact in facts_of(H)]
     if args.json:
         totals = H.sample.totals
@@ -115,10 +114,14 @@ def _report(
             "notes": notes + facts[1:],
             "errors": {record["name"]: record for record in records},
         }
+        if shown:
+            report["errors_of_draws"] = {r["name"]: r for r in shown.records(shown.draws)}
         return json.dumps(_strict(report), indent=2, default=str)
-    if args.command == "demo":
-        parts = map(tables.text_table, demo.comparison(records))
-        return "\n\n".join(["\n".join(notes + facts), *parts])
+    if shown:
+        parts = notes
+        for each, its in ((H, records), (shown.draws, shown.records(shown.draws))):
+            parts += [facts_of(each)[0], tables.text_table(demo.comparison(each.design, its))]
+        return "\n\n".join([*parts, "At 95% confidence, one estimate in twenty may miss."])
     records = [r | {"caveats": list(map(as_flags, r["caveats"]))} for r in records]
     reading = [tables.as_text(notes, [])] if notes else []
     return "\n\n".join([*reading, tables.as_text(facts, records, detail=True)])

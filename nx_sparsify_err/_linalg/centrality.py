@@ -30,32 +30,32 @@ class Centrality:
     tolerance: float = 1e-12  # on the last step, as a share of the sum of the scores
 
     def __call__(self, adjacency: sp.csr_array) -> Array:
-        from graphblas_algorithms import Graph, algorithms
-        from graphblas_algorithms.algorithms.exceptions import ConvergenceFailure
-
         n = adjacency.shape[0]
         if not adjacency.nnz:
             return np.full(n, 1 / n if self.kind == "pagerank" else n**-0.5)
-        start, options = self.start, {}
-        if self.kind == "pagerank":
-            solve, options = algorithms.pagerank, {"alpha": self.alpha}
-            start = np.full(n, 1 / n) if start is None else start
-        elif self.kind == "katz":
-            solve, options = algorithms.katz_centrality, {"alpha": self.alpha}
-            start = np.ones(n) if start is None else start
-            start = start * (n / (start - self.alpha * (adjacency @ start)).sum()) ** (
-                self.start is not None
-            )
-        else:
-            solve, adjacency = (
-                algorithms.eigenvector_centrality,
-                adjacency / binary_scale(adjacency.data),
-            )
-            start = _leading_vector(adjacency) if start is None else start
-            image = np.linalg.norm(adjacency @ start)
-            adjacency = adjacency * (_LEADING_EIGENVALUE / (image or 1))
+        start = np.ones(n) if self.start is None else self.start
+        if self.kind == "eigenvector":
+            adjacency = adjacency / binary_scale(adjacency.data)
+            start = _leading_vector(adjacency) if self.start is None else start
+            adjacency *= _LEADING_EIGENVALUE / (np.linalg.norm(adjacency @ start) or 1)
+        elif self.kind == "pagerank":
+            start = start / start.sum()
+        elif self.start is not None:  # Undo the normalization, since x = alpha A x + 1.
+            start = start * n / (start - self.alpha * (adjacency @ start)).sum()
+        scores = self._iterate(adjacency, start)
+        return scores * (scores > _ROUNDING * scores.max())
+
+    def _iterate(self, adjacency: sp.csr_array, start: Array) -> Array:
+        from graphblas_algorithms import Graph, algorithms
+        from graphblas_algorithms.algorithms.exceptions import ConvergenceFailure
+
+        n = len(start)
+        solve = getattr(algorithms, self.kind + "_centrality" * (self.kind != "pagerank"))
+        options: dict[str, Any] = {} if self.kind == "eigenvector" else {"alpha": self.alpha}
         matrix = to_graphblas(adjacency)
         with one_thread() as gb:
+            if self.kind == "katz":  # With a scalar, the library leaves isolated nodes at 0.
+                options["beta"] = gb.Vector.from_dense(np.ones(n), name="")
             try:
                 scores: Any = solve(
                     Graph(matrix, key_to_id=range(n)),  # which spares it a dict of the nodes
@@ -71,8 +71,7 @@ class Centrality:
                 ) from None
             finally:
                 matrix.clear()
-            values = np.asarray(scores.to_dense(0.0), np.float64)
-        return values * (values > _ROUNDING * values.max())
+            return np.asarray(scores.to_dense(0.0), np.float64)
 
 
 def _leading_vector(adjacency: sp.csr_array) -> Array:

@@ -113,7 +113,7 @@ class Candidates:
 
     def renumber(self, position: Array, twice: bool) -> None:
         u, v, w, score = self._joined()
-        self.blocks = [Edges(position[u], position[v], w, score)]
+        self.blocks = [Edges(position[u], position[v], w / (1 + twice), score)]
         self.left_out.renumber(position, twice)
 
     def in_order(self, n: int) -> Edges:
@@ -123,7 +123,8 @@ class Candidates:
         key, edges = u.astype(np.int64) * n + v, Edges(u, v, w, score)
         if (key[1:] > key[:-1]).all():
             return edges
-        return edges.at(np.unique(key, return_index=True)[1])
+        _, first, pair = np.unique(key, return_index=True, return_inverse=True)
+        return edges.at(first)._replace(w=np.bincount(pair, w))  # The rows of a pair share a coin.
 
 
 def budget(size: int | Share, n_edges: int) -> int:

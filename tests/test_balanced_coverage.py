@@ -1,0 +1,112 @@
+"""A cut-down, seeded version of the balanced design's study in docs/validation.md."""
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.linalg
+from oracles import (
+    assert_covers,
+    assert_share,
+    fit,
+    holds,
+    laplacian_of,
+    normalized,
+    spectral_error,
+    unreliable_is_fine,
+)
+
+import nx_sparsify_err as se
+
+pytestmark = unreliable_is_fine
+LEVEL, TRIALS, N = 0.9, 150, 64
+RNG = np.random.default_rng(0)
+Y = RNG.standard_normal(N)
+CUTS = np.vstack([RNG.random((10, N)) < share for share in (0.05, 0.2, 0.5)] + [np.arange(N) < 32])
+
+
+def flows():
+    G, size = nx.complete_graph(N), RNG.lognormal(0, 1, N)
+    weights = {(a, b): size[a] * size[b] * RNG.lognormal() for a, b in G.edges}
+    nx.set_edge_attributes(G, weights, "weight")
+    return G
+
+
+GRAPHS = [
+    nx.barbell_graph(N // 2, 0),
+    nx.complete_bipartite_graph(24, N - 24),
+    nx.planted_partition_graph(2, N // 2, 0.9, 0.1, seed=0),
+    nx.powerlaw_cluster_graph(N, 16, 0.3, seed=0),
+    flows(),
+]
+MEASURES = {
+    "operator": ("operator", lambda A, L: np.linalg.norm(A - L, 2)),
+    "spectral": ("spectral", spectral_error),
+    "regression": (
+        se.Regression(Y, 0.03),
+        lambda A, L: np.linalg.norm(fit(A, Y, 0.03) - fit(L, Y, 0.03)),
+    ),
+    "functional": (lambda A, L: abs(A - L).sum(), lambda A, L: abs(A - L).sum()),
+    "cuts": (se.Cuts(CUTS), lambda A, L: np.einsum("ij,jk,ik->i", CUTS, L, CUTS).round(11)),
+    "eigenvalues": (se.Eigenvalues(6), lambda A, L: scipy.linalg.eigvalsh(L)[:6].round(10)),
+    "normalized": (
+        se.Eigenvalues(6, True),
+        lambda A, L: scipy.linalg.eigvalsh(normalized(L))[:6].round(10),
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def samples():
+    graphs = [(se.as_graph(G), laplacian_of(G)) for G in GRAPHS] * (TRIALS // len(GRAPHS))
+    return [
+        (se.sparsify(G, edges=N * (4, 6, 8)[seed % 3], errors=(), seed=seed), L)
+        for seed, (G, L) in enumerate(graphs)
+    ]
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_results_hold_unflagged_and_bounds_are_tight(samples, name):
+    measure, truth = MEASURES[name]
+    options = {"confidence": LEVEL, "n_resamples": 32, "n_jobs": 1}
+    results = [
+        se.sparsification_error(H, measure, seed=seed, **options)
+        for seed, (H, _) in enumerate(samples)
+    ]
+    truths = [truth(H.laplacian().toarray(), L) for H, L in samples]
+    assert_covers(list(map(holds, results, truths)), LEVEL)
+    assert_share([result.reliable for result in results], 0.99)
+    if isinstance(results[0], se.ErrorBound):
+        assert np.median([r.bound / t for r, t in zip(results, truths, strict=True)]) < 1.3
+
+
+def test_cuts_are_narrower_than_those_of_draws_and_single_nodes_are_known():
+    G = se.as_graph(nx.gnp_random_graph(300, 0.5, seed=0))
+    tenths = se.Cuts(np.random.default_rng(0).random((30, 300)) < 0.1)
+    H = se.sparsify(G, edges=2400, errors=[tenths, se.Cuts([[7]], name="node")], seed=0)
+    ours, draws = H.errors["cuts"], se.sparsify(G, N=2550, errors=tenths, seed=0).errors["cuts"]
+    assert np.mean(ours.high - ours.low) < 0.6 * np.mean(draws.high - draws.low)
+    node, degree = H.errors["node"], G.laplacian()[7, 7]
+    assert 0.99 * degree < node.low[0] <= degree <= node.high[0] < 1.01 * degree
+
+
+@pytest.mark.parametrize("measure", ["operator", se.Cuts([range(9)]), se.Eigenvalues(3)])
+@pytest.mark.parametrize(
+    ("G", "scheme", "edges", "caveat"),
+    [
+        (nx.complete_graph(9), "er", 30, "too few"),
+        (nx.grid_2d_graph(9, 9), "er", 120, "Replicates need"),
+        (GRAPHS[-1], "uniform", 150, "cannot match G's degrees"),
+    ],
+)
+def test_samples_that_replicates_cannot_judge_are_flagged(G, scheme, edges, caveat, measure):
+    G = nx.convert_node_labels_to_integers(G)
+    (result,) = se.sparsify(G, scheme, edges=edges, errors=measure, seed=0).errors.values()
+    assert caveat in " ".join(result.caveats)
+
+
+def test_a_bridge_that_was_kept_by_chance_is_flagged():
+    G = se.as_graph(nx.barbell_graph(30, 0))
+    samples = [se.sparsify(G, "degree", edges=300, errors="spectral", seed=s) for s in range(30)]
+    heavy = [H for H in samples if H[29][30]["weight"] > 2]
+    assert heavy
+    assert not any(H.errors["spectral"].reliable for H in heavy)

@@ -1,0 +1,229 @@
+"""Rankings, communities, the checks on a Statistic, and measures of one's own."""
+
+import pickle
+import sys
+from functools import partial
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import assert_covers, assert_share, holds, modularity, unreliable_is_fine
+from sklearn.metrics import adjusted_rand_score
+
+import nx_sparsify_err as se
+from nx_sparsify_err._bootstrap.partitions import by_falling_size, match
+
+pytestmark = unreliable_is_fine
+HUBS = nx.powerlaw_cluster_graph(80, 16, 0.3, seed=0)
+BLOCKS = nx.planted_partition_graph(3, 40, 0.7, 0.08, seed=0)
+NOISE = nx.gnp_random_graph(150, 0.5, seed=0)
+SIZES = [{"edges": 600}, {"N": 4000}]
+
+
+def katz(G):
+    alpha = 0.5 / max(degree for _, degree in G.degree(weight="weight"))
+    return nx.katz_centrality_numpy(G, alpha, weight="weight")
+
+
+@pytest.mark.parametrize(
+    ("score", "oracle"),
+    [
+        ("pagerank", partial(nx.pagerank, tol=1e-13, max_iter=999)),
+        ("katz", katz),
+        (
+            "eigenvector",
+            partial(nx.eigenvector_centrality, weight="weight", tol=1e-12, max_iter=9999),
+        ),
+    ],
+)
+def test_the_scores_are_those_of_networkx(weighted, score, oracle):
+    with_isolated = nx.disjoint_union(weighted, nx.empty_graph(2))
+    for G in (with_isolated, nx.complete_bipartite_graph(3, 30), nx.path_graph(4)):
+        truth = se.true_error(se.sparsify(G, edges=3), G, se.Ranking(score))
+        np.testing.assert_allclose(truth, list(oracle(G).values()), atol=1e-7)
+
+
+def test_ranks_hold_together():
+    graph, scores = se.as_graph(HUBS), nx.pagerank(HUBS, tol=1e-12)
+    truth = np.array(list(scores.values()))
+    rank, top = (-truth).argsort().argsort() + 1, set(sorted(scores, key=scores.get)[-5:])
+    outcomes, certain = [], []
+    for seed in range(150):
+        H = se.sparsify(graph, errors=(), seed=seed, **SIZES[seed % 2])
+        options = {"confidence": 0.9, "n_resamples": 16, "n_jobs": 1, "seed": seed}
+        r = se.sparsification_error(H, se.Ranking(top=5), **options)
+        ranks_hold = ((r.rank_low <= rank) & (rank <= r.rank_high)).all()
+        top_holds = set(r.certain) <= top <= set(r.possible)
+        outcomes.append(holds(r, truth) and ranks_hold and top_holds and r.reliable)
+        certain.append(len(r.certain))
+        assert 0 <= r.low.min() <= r.high.max() <= 1
+    assert_covers(outcomes, 0.9)
+    assert np.median(certain[::2]) >= 2
+
+
+def test_differences_tell_more_than_overlapping_intervals():
+    r = se.sparsify(HUBS, edges=600, errors="ranking", seed=0).errors["ranking"]
+    by_overlap = (r.high[None] >= r.low[:, None]).sum(axis=1)
+    assert (r.rank_high <= by_overlap).all()
+    assert (r.rank_high < by_overlap).any()
+    assert set(r.at(0.99).certain) <= set(r.certain) <= set(r.at(0.8).certain)
+    assert list(r.to_frame().query("certain").sort_values("estimate").index[::-1]) == r.certain
+
+
+def test_a_ranking_by_a_function_and_ties():
+    def strength(G):
+        return dict(G.degree(weight="weight"))
+
+    G = nx.relabel_nodes(HUBS, str)
+    r = se.sparsify(G, edges=600, errors=se.Ranking(strength, 1), seed=0).errors["ranking"]
+    assert r.certain == r.possible == [max(G, key=G.degree)]
+    tied = se.sparsify(nx.complete_graph(30), edges=200, errors="ranking", method="exact")
+    assert (tied.errors["ranking"].certain, len(tied.errors["ranking"].possible)) == ([], 30)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: se.Ranking("closeness"), "pagerank"),
+        (lambda: se.Ranking(top=0), "top"),
+        (lambda: se.Ranking(alpha=1.5), "between 0 and 1"),
+        (lambda: se.Ranking("eigenvector", alpha=0.5), "alpha is for"),
+        (lambda: se.Ranking(nx.density), "dict from nodes"),
+        (lambda: se.Communities("walktrap"), "leiden"),
+        (lambda: se.Communities(resolution=0), "resolution"),
+        (lambda: se.Communities(lambda G: [[0, 1], [1, 2]]), "node 1 is in two"),
+        (lambda: se.Communities(lambda G: dict.fromkeys(G, 0)), "sets of nodes"),
+    ],
+)
+def test_bad_questions(make, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        se.sparsify(HUBS, edges=600, errors=make())
+
+
+@given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4)), min_size=1, max_size=30))
+def test_the_rand_index(pairs):
+    ours, theirs = map(by_falling_size, np.array(pairs).T)
+    assert match(ours, theirs).rand_index == pytest.approx(adjusted_rand_score(ours, theirs))
+
+
+def numbers(parts):
+    return [i for _, i in sorted((x, i) for i, part in enumerate(parts) for x in part)]
+
+
+def test_agreement_is_a_lower_bound_and_stable_nodes_are_right():
+    graph = se.as_graph(BLOCKS)
+    truth = se.true_error(se.sparsify(graph), graph, "communities")
+    assert sorted(map(sorted, truth)) == sorted(map(sorted, BLOCKS.graph["partition"]))
+    outcomes, right, bounds = [], [], []
+    for seed in range(150):
+        H = se.sparsify(graph, errors=(), seed=seed, **({"edges": 600}, {"N": 900})[seed % 2])
+        options = {"confidence": 0.9, "n_resamples": 9, "n_jobs": 1, "seed": seed}
+        r = se.sparsification_error(H, "communities", **options)
+        outcomes.append(r.agreement <= adjusted_rand_score(numbers(r.communities), numbers(truth)))
+        bounds.append(r.agreement)
+        for part in r.communities:
+            home = max(truth, key=lambda other, part=part: len(other & part))
+            right += [x in home for x in part if r.stability[x] >= 0.9]
+    assert_covers(outcomes, 0.9)
+    assert np.mean(right) >= 0.95
+    assert np.median(bounds) > 0.5
+
+
+def test_communities_of_noise_get_no_agreement_and_never_settle():
+    found = se.sparsify(NOISE, edges=600, errors="communities", seed=0).errors["communities"]
+    assert (found.agreement, found.relative) == (0, 1)
+    for design in ("balanced", "draws"):
+        with pytest.raises(ValueError, match="never settle"):
+            se.sparsify(NOISE, design=design, tolerance=0.2, errors="communities", seed=0)
+
+
+def test_a_tolerance_grows_h_until_the_communities_hold():
+    H = se.sparsify(BLOCKS, design="balanced", tolerance=0.1, errors="communities", seed=0)
+    assert H.errors["communities"].agreement >= 0.9
+    assert H.size() < 0.75 * BLOCKS.size()
+
+
+def test_nodes_that_were_cut_loose_are_not_stable():
+    H = se.sparsify(BLOCKS, "ew", 200, errors="communities", seed=0)
+    assert {H.errors["communities"].stability[x] for x in nx.isolates(H)} == {0}
+
+
+@pytest.mark.parametrize("method", ["leiden", partial(nx.community.louvain_communities, seed=0)])
+def test_communities_without_the_extra(method, monkeypatch):
+    monkeypatch.setitem(sys.modules, "graspologic_native", None)
+    H = se.sparsify(nx.ring_of_cliques(3, 20), edges=300, errors=(), seed=0)
+    found = se.sparsification_error(H, se.Communities(method), confidence=0.8, n_resamples=4)
+    assert sorted(map(sorted, found.communities)) == np.arange(60).reshape(3, 20).tolist()
+    assert found.to_frame().loc[0, "stability"] == found.agreement == 1
+
+
+def hold_or_are_flagged(G, make, trials=30):
+    """The share that misses unflagged would be most of them without the checks."""
+    graph, outcomes = se.as_graph(G), []
+    for seed in range(trials):
+        H = se.sparsify(graph, errors=(), seed=seed, **({"edges": 900}, {"N": 1800})[seed % 2])
+        measure = make(H)
+        result = se.sparsification_error(H, measure, n_resamples=32, n_jobs=1, seed=seed)
+        outcomes.append(not result.reliable or holds(result, se.true_error(H, graph, measure)))
+    assert_share(outcomes, 0.95)
+
+
+def found_in(H):
+    return se.sparsification_error(H, "communities", n_resamples=3, n_jobs=1).communities
+
+
+def test_questions_that_were_tailored_to_h():
+    hold_or_are_flagged(NOISE, lambda H: se.Cuts(found_in(H)))
+    hold_or_are_flagged(
+        NOISE, lambda H: se.Statistic(partial(modularity, parts=found_in(H)), graph="adjacency")
+    )
+
+
+def test_a_shortest_path():
+    def length(A):
+        return sp.csgraph.dijkstra(A.power(-1), indices=0)[1]
+
+    hold_or_are_flagged(NOISE, lambda H: se.Statistic(length, graph="adjacency"))
+
+
+def test_an_eigenvector_that_can_jump_between_two_parts():
+    G = nx.disjoint_union(nx.complete_graph(71), nx.complete_graph(70))
+    G.add_edges_from((i, 71 + i) for i in range(10))
+
+    def leading(A):
+        return np.abs(sp.linalg.eigsh(A, 1, which="LA", v0=np.ones(141))[1][:, 0])
+
+    hold_or_are_flagged(G, lambda H: se.Statistic(leading, graph="adjacency"), 12)
+
+
+class Triangles(se.Measure):
+    def arguments(self):
+        return {}
+
+    def estimate(self, evidence):
+        return evidence.intervals(lambda A: (A @ A * A).sum() / 6, graph="adjacency")
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_measure_of_ones_own(size, tmp_path):
+    H = se.sparsify(HUBS, errors=Triangles(), seed=0, n_jobs=2, **size)
+    assert se.true_error(H, HUBS, "triangles") == sum(nx.triangles(HUBS).values()) / 3
+    se.save(H, tmp_path / "H.nxs")
+    for copy in (se.load(tmp_path / "H.nxs"), pickle.loads(pickle.dumps(H))):
+        assert copy.errors["triangles"].to_frame().equals(H.errors["triangles"].to_frame())
+        assert se.refine(copy, HUBS, method="exact").errors["triangles"].confidence == 1
+
+
+def test_the_new_results_are_shown():
+    import matplotlib.figure
+
+    H = se.sparsify(nx.relabel_nodes(BLOCKS, "n{}".format), edges=900, seed=0, errors=())
+    ranking, found = (se.sparsification_error(H, m, seed=0) for m in ("ranking", "communities"))
+    assert "3 communities, agreement >=" in H.summary()
+    assert f"<td>{ranking.possible[0]}</td>" in ranking._repr_html_()
+    left, right = matplotlib.figure.Figure().subplots(1, 2)
+    assert ranking.plot(left).get_yticklabels()[0].get_text() == ranking.possible[0]
+    assert sum(len(marks.get_offsets()) for marks in found.plot(right).collections) == 120
