@@ -85,6 +85,7 @@ class Truth:
             small_sets(n, size, count) for size, count in ((n // 10, TENTHS), (5, 50), (n // 2, 20))
         ]
         self.cuts = np.vstack(random + [ranks < size for size in (n // 2, n // 10, 20)])
+        self.n_random_cuts = sum(map(len, random))
         self._values: dict[str, Any] = {}
 
     def sample(self, degree: int, rng: Any) -> se.SparsifiedGraph:

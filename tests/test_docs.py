@@ -1,6 +1,8 @@
 """Every example in the docs and the docstrings runs, and their links and names are real."""
 
+import ast
 import doctest
+import inspect
 import re
 from pathlib import Path
 
@@ -9,12 +11,36 @@ import networkx as nx
 import pytest
 
 import nx_sparsify_err as se
-from nx_sparsify_err._api import functions as _api
 from nx_sparsify_err._cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXAMPLES = [page for page in PAGES if "```python" in page.read_text("utf-8")]
+
+
+def stated_value(line):
+    """What a line's comment says, if it begins as a value does."""
+    comment = line.partition("  # ")[2]
+    return comment if re.match(r"""[-\d"'(\[{]|(True|False|None)\b""", comment) else None
+
+
+def run(code, names):
+    lines = code.split("\n")
+    unchecked = {i for i, line in enumerate(lines, 1) if stated_value(line)}
+    for statement in ast.parse(code).body:
+        stated = stated_value(lines[statement.end_lineno - 1])
+        if stated and isinstance(statement, ast.Expr):
+            value = eval(ast.unparse(statement), names)
+            assert value == ast.literal_eval(stated), ast.unparse(statement)
+            unchecked.remove(statement.end_lineno)
+        else:
+            exec(ast.unparse(statement), names)
+    assert [lines[i - 1] for i in unchecked] == []
+
+
+def test_a_wrong_value_in_an_example_is_noticed():
+    with pytest.raises(AssertionError):
+        run("None  # 5", {})
 
 
 @pytest.mark.filterwarnings("error::nx_sparsify_err.UnreliableEstimateWarning")
@@ -26,14 +52,15 @@ def test_examples_run(page, tmp_path, monkeypatch):
     text = page.read_text("utf-8").replace("make_blobs(50_000", "make_blobs(1_500")
     for language, code in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
-            exec(compile(code, page.name, "exec"), names)
+            run(code, names)
         for command in re.findall(r"(?m)^nx-sparsify (.*)", code):
             assert main(command.split()) == 0
     assert isinstance(names["H"], se.SparsifiedGraph)
 
 
-def test_docstring_examples():
-    failed, tried = doctest.testmod(_api, extraglobs={"nx": nx, "se": se})
+@pytest.mark.parametrize("owner", [se.true_error, se.Measure, se.Ranking, se.Communities])
+def test_docstring_examples(owner):
+    failed, tried = doctest.testmod(inspect.getmodule(owner), extraglobs={"nx": nx, "se": se})
     assert (failed, tried > 0) == (0, True)
 
 
