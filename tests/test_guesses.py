@@ -150,6 +150,7 @@ def test_a_column_before_the_ends_is_no_end_and_no_weight(tmp_path, kind, label,
         {"p": list("abc"), "q": list("bca"), "since": [1999, 2004, 2001]},
         {"p": list("abc"), "q": list("bca"), "posted": [43227, 43419, 43300]},
         {"p": list("abc"), "q": list("bca"), "adj.P.Val": [0.01, 0.2, 0.03]},
+        {"year": [2001, 2002], "country": ["Peru", "Chad"], "tons": [5, 9]},
         {"student": [1, 2, 3], "school": [1, 1, 2]},
         {"source": ["1", "2", "3", "4"], "target": ["2", "3", "1", "NA"]},
         {"source": ["Ann", "Bob"], "target": ["Bob", "Ann\u200b"]},
@@ -160,6 +161,22 @@ def test_a_second_reading_is_named(tmp_path, columns):
     for read in both_ways(pd.DataFrame(columns), tmp_path / "table.csv"):
         with pytest.warns(se.GuessWarning, match=r"\w+="):
             read()
+
+
+def test_contacts_timed_from_zero(tmp_path, rng):
+    ends = [rng.choice(range(1100, 1140), 2, replace=False) for _ in range(1200)]
+    path = tmp_path / "tij.dat"
+    path.write_text("".join(f"{20 * (t // 9)} {i} {j}\n" for t, (i, j) in enumerate(ends)))
+    with pytest.warns(se.GuessWarning) as doubts:
+        se.read_graph(path)
+    assert "source=1, target=2" in str(doubts[0].message)
+
+
+def test_from_and_to_may_be_years():
+    frame = pd.DataFrame(
+        {"x": ["a", "b"], "y": ["b", "c"], "from": [2001, 2002], "to": [2003, 2005]}
+    )
+    assert list(se.as_graph(frame, weight=None)) == ["a", "b", "c"]
 
 
 CLEAN = {

@@ -75,8 +75,8 @@ class EdgeListFile:
         row, labels = self.layout.first_row, self.layout.labels
         if not (edges > 2 and row[-1:] == [str(edges)] and all(map(INTEGER.fullmatch, labels))):
             return False
-        largest = max(map(int, labels - {row[-1]} | {row[0]}))
-        return row[0] == str(largest) and len(set(row[:-1])) == 1
+        below = {label for _, cells in self.layout.head.rows[1:] for label in cells[:2]} & labels
+        return len(set(row[:-1])) == 1 and int(row[0]) >= max(map(int, below), default=0)
 
     def _parse(self, block: bytes, as_text: bool) -> tuple[EdgeRows, int]:
         lines, padded = _scan(np.frombuffer(block, np.uint8))

@@ -63,7 +63,7 @@ def _labels_repeat(cells: list[str], rows: list[list[str]], is_whole: bool) -> b
         distinct = len(set(below)) == len(below) <= len(names)
         if numeric:  # Edges begin with numbers too, so these must match in order and in number.
             distinct &= below == (names if is_whole else names[: len(below)])
-            distinct &= all(map(INTEGER.fullmatch, names))
+            distinct &= all(map(INTEGER.fullmatch, names)) and max(map(len, rows), default=0) > 3
         enough = len(below) == len(names) or (len(below) >= 2 and len(names) > 3)
         if distinct and enough and len(names) > 1 + numeric:
             values = [x for row in rows[:3] for x in row[1:] if x not in MISSING]

@@ -15,10 +15,11 @@ from . import column_names as naming
 
 SAMPLE_ROWS = 1000  # enough to see labels recur, and judged within milliseconds
 CHANCE_ROWS = 8  # So many numbers are in order by chance once in 40,000 tables.
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH = "|".join(f"{name[:3]}({name[3:]})?" for name in _MONTHS.split())
 DATE = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4}|\d\d?/\d\d?/\d\d|\d\d\.[01]\d\.\d\d(?!\.)"
-    rf"|(19|20)\d\d-([01]\d|Q[1-4])|(\w+,? |\d\d?-)?{_MONTH}[-. ]+\d+,?(-\d+)?"
+    rf"|(19|20)\d\d-([01]\d|Q[1-4])|(\w+,? |\d\d?-)?({_MONTH})[-. ]+(\d\d?, )?(\d\d){{1,2}}"
     r"|(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])|\d\d?:\d\d(?!:\w\w:))([T :.].*)?",
     re.IGNORECASE,
 )
@@ -94,7 +95,8 @@ class Column:
     def has_years(self) -> bool:
         """From 1900 to 2040, or as a spreadsheet's days from 1995 to 2036."""
         low, high = min(self.numbers, default=0), max(self.numbers, default=0)
-        return self.is_whole and (1900 <= low <= high <= 2040 or 34700 < low < high < 50000)
+        inside = 1900 <= low <= high <= 2040 or 34700 < low < high < 50000
+        return self.is_whole and inside and any(x % 50 for x in self.numbers)  # Amounts are round.
 
     @cached_property
     def counts_rows(self) -> bool:

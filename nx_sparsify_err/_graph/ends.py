@@ -23,7 +23,8 @@ def guess_ends(table: list[Column], doubts: list[str]) -> Pair:
     possible = [column for column in table if not _holds_no_nodes(column, table)]
     if len(possible) < 2:
         a, b, *_ = sorted(table, key=lambda column: column.is_called(naming.INDEX))
-        if odd := [column for column in (a, b) if column not in possible]:
+        odd = [column for column in (a, b) if column not in possible]
+        if odd and not (a.has_dates and kinship(a, b)):  # Days may be nodes.
             doubts.append(_doubt((a, b), f"but {odd[0]} looks like row numbers, times or weights"))
         return a, b
     usual, *others = combinations(possible, 2)
@@ -34,6 +35,11 @@ def guess_ends(table: list[Column], doubts: list[str]) -> Pair:
                 "no two columns draw on the same labels. Choose the ends with source= and "
                 "target=; if one column holds both, split it first."
             )
+        skipped = [c for c in table[: table.index(usual[1])] if c not in usual]
+        if usual[0].is_text != usual[1].is_text and not all(
+            c.is_called(naming.INDEX) for c in skipped
+        ):
+            doubts.append(_doubt(usual, "of which one holds text and the other numbers"))
         return usual
     best = max(kinship(*pair) for pair in rivals)
     rival = max(rivals, key=lambda pair: (_match(pair), 2 * kinship(*pair) >= best))  # the first
@@ -53,10 +59,11 @@ def _named(table: list[Column]) -> Pair | None:
     if at is None:
         return None
     a, b = table[at[0]], table[at[1]]
-    if at != (0, 1) and a.word in ("start", "from") and (a.has_times or a.word == "start"):
-        first = table[0], table[1]
-        return None if a.has_times or _match(first) or kinship(*first) > kinship(a, b) else (a, b)
-    return a, b
+    if min(at) < 2 or a.word not in ("start", "from"):
+        return a, b
+    first = table[0], table[1]
+    outdone = a.word == "start" and (_match(first) or kinship(*first) > kinship(a, b))
+    return None if outdone or a.has_times or a.has_years else (a, b)
 
 
 def _match(pair: Pair) -> bool:
@@ -84,6 +91,7 @@ def _may_be_bookkeeping(column: Column) -> bool:
 
 
 def _could_replace(rival: Pair, usual: Pair) -> bool:
+    """The more that speaks against the usual pair, the less the rival has to show."""
     (a, b), (c, d) = usual, rival
     ours, theirs = kinship(a, b), kinship(c, d)
     # Two columns of flags or countries share their labels too, but have far fewer than the ends.
@@ -95,7 +103,8 @@ def _could_replace(rival: Pair, usual: Pair) -> bool:
     if a.is_text and b.is_text and (ours or not c.is_text):
         return False
     passed = [column for column in usual if column not in rival]
-    largest = max(c.numbers + d.numbers, default=0)
+    numbers = c.numbers + d.numbers or [0]
+    smallest, largest = min(numbers), max(numbers)
     if any(column.has_times and min(column.numbers) > 100 * largest for column in passed):
         return True
     many = len(a.cells) >= CHANCE_ROWS
@@ -103,10 +112,13 @@ def _could_replace(rival: Pair, usual: Pair) -> bool:
         return ours < _SOME or theirs >= ours or c.is_text
     if c.is_text:
         return theirs > 2 * ours
-    if not (a.numbers and b.numbers) or max(a.numbers) > 4 * largest:
+    alike = bool(a.numbers and b.numbers)
+    if alike and any(len(hub.labels) == 1 and rest.is_distinct for hub, rest in (usual, (b, a))):
+        return False  # a star
+    if not alike or not smallest / 4 <= max(a.numbers) <= 4 * largest:
         return theirs > max(_SOME, 2 * ours)
-    star = any(len(hub.labels) == 1 and rest.is_distinct for hub, rest in (usual, (b, a)))
-    return many and not (star or a.is_cut_short or b.is_cut_short) and theirs > max(_MOST, 3 * ours)
+    many = len(a.cells) >= 4 * CHANCE_ROWS  # Any two columns of small numbers have much in common.
+    return many and not (b.is_cut_short or c.is_cut_short) and theirs > max(_MOST, 3 * ours)
 
 
 def _doubt(ends: Pair, reason: str, other: Pair | None = None) -> str:
