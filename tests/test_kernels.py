@@ -12,6 +12,7 @@ from oracles import dense_laplacian, fit, inner, laplacian_of, normalized, spect
 
 import nx_sparsify_err as se
 from nx_sparsify_err._bootstrap.forms import builder
+from nx_sparsify_err._designs.catalogue import design_of
 from nx_sparsify_err._designs.draws import frobenius
 from nx_sparsify_err._designs.draws.resampling import Resampler
 from nx_sparsify_err._designs.sample import Sample
@@ -112,6 +113,20 @@ def test_spectral_distance(batch, dense_nodes, jacobi_steps, monkeypatch):
     values = spectral._errors(inverse.quick_inverse(*urn.edges, 0), urn, None, counts, 4)[0]
     expected = [spectral_error(each, L) for each in resamples[:4]]
     assert values == pytest.approx(expected, rel=ACCURACY, abs=1e-12)
+
+
+@pytest.mark.parametrize("size", [{"edges": 50}, {"edges": 120}, {"N": 60}, {"N": 150}])
+@pytest.mark.parametrize("seed", range(3))
+def test_spectral_errors_where_the_graph_has_tiny_components(size, seed):
+    G = nx.disjoint_union_all([nx.barbell_graph(50, 0), *map(nx.path_graph, (1, 2, 2, 3, 3))])
+    H = se.sparsify(G, "er", errors="spectral", method="exact", seed=seed, **size)
+    L = dense_laplacian(*H.sample.edges)
+    assert H.errors["spectral"].bound == pytest.approx(spectral_error(L, laplacian_of(G)), rel=0.01)
+    parent = design_of(H.sample).replicator
+    counts, L = parent.resample(seed, 0), dense_laplacian(*parent.edges)
+    values = spectral._errors(inverse.quick_inverse(*parent.edges, 0), parent, None, counts, 16)[0]
+    expected = [spectral_error(dense_laplacian(*parent.edges_with(c)), L) for c in counts.T]
+    assert values == pytest.approx(expected, rel=ACCURACY, abs=1e-5)
 
 
 @pytest.mark.parametrize("bridge", [1, 1e-5, 1e-11, 1e-14])

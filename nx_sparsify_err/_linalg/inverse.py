@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
 import numpy as np
+import scipy.sparse as sp
 
 from .._runtime.arrays import Array, read_only
 from .._runtime.threads import Workers
@@ -22,24 +22,36 @@ _DENSE_SPREAD = 1e6  # of the weights; beyond it a dense inverse loses the light
 _FLOAT32_SPREAD = 1e12  # of the weights; beyond it the squares of potentials leave float32's range
 _JACOBI_STEPS = 200  # in float32 lanes; they cost what one solve with a Cholesky factor costs
 
+Solve = Callable[[Array], Array]
 Iterates = Callable[[Array], Iterator[tuple[Array, float]]]
 
 
-@dataclass(frozen=True)
 class Inverse:
-    solve: Callable[[Array], Array]  # of a lane array
-    currents: Array  # random, with covariance L, so that they favour no direction of a pencil
+    """`currents` are random, with covariance L, so that they favour no direction of a pencil."""
 
-    @property
-    def dtype(self) -> np.dtype:
-        return self.currents.dtype
+    def __init__(self, solve: Solve, currents: Array, component: Array, degree: Array) -> None:
+        self._solve, self.currents, self.dtype = solve, currents, currents.dtype
+        n, volume = len(degree), np.bincount(component, degree)[component]
+        share = np.divide(degree, volume, out=np.ones(n), where=volume > 0).astype(self.dtype)
+        self._gather = sp.csc_array((np.ones(n), component, np.arange(n + 1)))
+        self._spread = sp.csr_array((share, component, np.arange(n + 1)))
+
+    def solve(self, right: Array) -> Array:
+        """First makes the lane array `right` add up to 0 on each component.
+
+        No potentials carry what rounding leaves of those sums, and Lanczos would magnify it once
+        its vectors are nearly exhausted.
+        """
+        right -= self._spread @ (self._gather @ right).astype(self.dtype)
+        return self._solve(right)
 
 
 def precise_inverse(n: int, u: Array, v: Array, w: Array) -> Inverse:
-    solve = _dense_solve(n, u, v, w)
+    component, degree = edges.components(n, u, v), edges.degrees(n, u, v, w)
+    solve = _dense_solve(component, degree, u, v, w)
     if solve is None:
         solve = partial(LaplacianSolver(n, u, v, w).choose_preconditioner().solve, tolerance=1e-8)
-    return Inverse(solve, _currents(n, u, v, w, 0))
+    return Inverse(solve, _currents(n, u, v, w, 0), component, degree)
 
 
 def quick_inverse(n: int, u: Array, v: Array, w: Array, seed: int) -> Inverse:
@@ -47,24 +59,25 @@ def quick_inverse(n: int, u: Array, v: Array, w: Array, seed: int) -> Inverse:
 
     A fixed number of float32 steps serves, if that matches the certified solver on the currents.
     """
+    component, degree = edges.components(n, u, v), edges.degrees(n, u, v, w)
     currents, tolerance = _currents(n, u, v, w, seed), min(1e-3, 0.1 / math.sqrt(n))
-    if (solve := _dense_solve(n, u, v, w)) is not None:
-        return Inverse(solve, currents)
+    if (solve := _dense_solve(component, degree, u, v, w)) is not None:
+        return Inverse(solve, currents, component, degree)
     solver = LaplacianSolver(n, u, v, w).choose_preconditioner(tolerance)
     if w.max() <= _FLOAT32_SPREAD * w.min():
         exact, narrow = solver.solve(currents, tolerance), currents.astype(np.float32)
         allowed = tolerance**2 * np.einsum("ij,ij->j", exact, currents)
-        jacobi, look = _jacobi(n, u, v, w), 1
+        jacobi, look = _jacobi(degree, u, v, w), 1
         for steps, (x, _) in enumerate(islice(jacobi(narrow), _JACOBI_STEPS), 1):
             if steps == look:
                 look, error = look + 1 + look // 8, x - exact
                 if (np.einsum("ij,ij->j", error, solver.multiply(error)) <= allowed).all():
-                    return Inverse(partial(_after, steps, jacobi), narrow)
-    return Inverse(partial(solver.solve, tolerance=tolerance), currents)
+                    return Inverse(partial(_after, steps, jacobi), narrow, component, degree)
+    return Inverse(partial(solver.solve, tolerance=tolerance), currents, component, degree)
 
 
-def _jacobi(n: int, u: Array, v: Array, w: Array) -> Iterates:
-    degree, inverse = edges.degrees(n, u, v, w), lane_array(n, np.float32)
+def _jacobi(degree: Array, u: Array, v: Array, w: Array) -> Iterates:
+    inverse = lane_array(n := len(degree), np.float32)
     inverse[:] = np.divide(1, degree, out=np.zeros(n), where=degree > 0)[:, None]
     product = partial(add_shared_product, row_starts(n, u), v, read_only(w, np.float32))
     return partial(iterates, product, 0.0, inverse)
@@ -74,11 +87,10 @@ def _after(steps: int, jacobi: Iterates, right: Array) -> Array:
     return next(islice(jacobi(right), steps - 1, None))[0]
 
 
-def _dense_solve(n: int, u: Array, v: Array, w: Array) -> Callable[[Array], Array] | None:
-    small = n <= _DENSE_NODES and w.max() <= _DENSE_SPREAD * w.min()
-    if not (small and edges.count_components(edges.components(n, u, v)) == 1):
+def _dense_solve(component: Array, degree: Array, u: Array, v: Array, w: Array) -> Solve | None:
+    if len(degree) > _DENSE_NODES or component.any() or w.max() > _DENSE_SPREAD * w.min():
         return None
-    lower = np.tril(grounded_inverse(edges.degrees(n, u, v, w), u, v, w, Workers()))
+    lower = np.tril(grounded_inverse(degree, u, v, w, Workers()))
     inverse = lower + np.tril(lower, -1).T
     inverse -= inverse.mean(axis=0)  # so that rounding cannot feed the constant vector
     inverse -= inverse.mean(axis=1, keepdims=True)
