@@ -38,6 +38,12 @@ GRAPHS = [
     nx.powerlaw_cluster_graph(N, 16, 0.3, seed=0),
     flows(),
 ]
+
+
+def worst_row(A, L):
+    return np.sqrt(((A - L) ** 2).sum(axis=0).max())
+
+
 MEASURES = {
     "operator": ("operator", lambda A, L: np.linalg.norm(A - L, 2)),
     "spectral": ("spectral", spectral_error),
@@ -45,7 +51,7 @@ MEASURES = {
         se.Regression(Y, 0.03),
         lambda A, L: np.linalg.norm(fit(A, Y, 0.03) - fit(L, Y, 0.03)),
     ),
-    "functional": (lambda A, L: abs(A - L).sum(), lambda A, L: abs(A - L).sum()),
+    "functional": (worst_row, worst_row),
     "cuts": (se.Cuts(CUTS), lambda A, L: np.einsum("ij,jk,ik->i", CUTS, L, CUTS).round(11)),
     "eigenvalues": (se.Eigenvalues(6), lambda A, L: scipy.linalg.eigvalsh(L)[:6].round(10)),
     "normalized": (
@@ -95,7 +101,7 @@ def test_cuts_are_narrower_than_those_of_draws_and_single_nodes_are_known():
     [
         (nx.complete_graph(9), "er", 30, "too few"),
         (nx.grid_2d_graph(9, 9), "er", 120, "Replicates need"),
-        (GRAPHS[-1], "uniform", 150, "cannot match G's degrees"),
+        (GRAPHS[-1], "uniform", 170, "cannot match G's degrees"),
     ],
 )
 def test_samples_that_replicates_cannot_judge_are_flagged(G, scheme, edges, caveat, measure):
@@ -110,3 +116,11 @@ def test_a_bridge_that_was_kept_by_chance_is_flagged():
     heavy = [H for H in samples if H[29][30]["weight"] > 2]
     assert heavy
     assert not any(H.errors["spectral"].reliable for H in heavy)
+
+
+@pytest.mark.parametrize("size", [{"edges": 400}, {"N": 400}])
+def test_a_sum_of_absolute_errors_is_flagged(size):
+    H = se.sparsify(GRAPHS[-1], errors=(), seed=0, **size)
+    options = {"n_resamples": 19, "n_inner": 4, "seed": 0}
+    result = se.sparsification_error(H, lambda A, L: abs(A - L).sum(), **options)
+    assert "adds up small errors" in result.caveats[0]

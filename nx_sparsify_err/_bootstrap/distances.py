@@ -17,6 +17,12 @@ from .._runtime.threads import checkpoint
 from .forms import TRACE_WEIGHT, builder, called
 
 _NOTICEABLE = 0.05  # of the largest error; a continuous distance moves by about TRACE_WEIGHT
+_MOST_EDGES = 0.75  # With this share of G's edges, replicates spread the error as widely as it is.
+_STEADY = 0.2  # A sum of many errors varies by less than this share; others pass a probe by chance.
+_GROWTH = (
+    1.5  # on nine times the edges: 1 or less for a norm of squares, 2 to 3 for absolute values
+)
+_SPREAD_PROBES = 3
 
 
 @dataclass(frozen=True)
@@ -80,7 +86,30 @@ def distance_spread(design: Design, distance: UserDistance, options: EstimateOpt
             "The functional depends on which edges are present, however light they are, and "
             "a bootstrap is invalid for that. Use one that is continuous in the weights."
         )
+    elif _adds_up_small_errors(design, distance, values, options.seed):
+        findings.append(
+            "The functional adds up small errors, as a sum of absolute values does. Most of those "
+            "are on edges that H lacks, where no replicate has any. Add up squares instead."
+        )
     return Spread(values, findings)
+
+
+def _adds_up_small_errors(design: Design, distance: UserDistance, values: Array, seed: int) -> bool:
+    """Is it larger when one sum of squared errors is spread over more edges?"""
+    totals, (_, u, v, w) = design.sample.totals, design.sample.edges
+    if totals is not None and len(u) >= _MOST_EDGES * totals.n_edges:
+        return False
+    if values.std() > _STEADY * values.mean():
+        return False
+    rng = np.random.default_rng(seed)
+    for _ in range(_SPREAD_PROBES):
+        error = w * rng.choice([-0.9, 0.9], len(w))
+        few = error * (rng.random(len(w)) < 1 / 9)
+        if distance.of_weights(u, v, w + error / 3, w) <= _GROWTH * distance.of_weights(
+            u, v, w + few, w
+        ):
+            return False
+    return True
 
 
 def _minds_pieces(replicator: Replicator, distance: UserDistance, values: Array) -> bool:
