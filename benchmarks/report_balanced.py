@@ -1,16 +1,23 @@
 """The tables of the balanced design's study, and the targets that they miss."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from common import table
 from report_draws import NOMINAL, column, percent, standard_error
 from validate import load
-from validation_balanced import BOUNDS, DEGREES, GRAPHS, BalancedCell, cells
+from validation_balanced import BOUNDS, DEGREES, GRAPHS, GROUPS, cells
 
 # The most that the median bound may exceed the true error, from degree 16 on.
 TIGHTNESS = {"operator": 1.15, "spectral": 1.15, "regression": 1.25}
 SPECTRAL_ERROR = {8: 0.72, 16: 0.52}
+
+
+class Part(NamedTuple):
+    graph: str
+    degree: int
+    task: str
 
 
 def over_truth(records: list[dict]) -> float:
@@ -19,29 +26,34 @@ def over_truth(records: list[dict]) -> float:
 
 class BalancedReport:
     def __init__(self, folder: Path) -> None:
-        self.records = {cell: records for cell in cells() if (records := load(folder, cell))}
+        self.records = {
+            Part(cell.graph, cell.degree, task): [each[task] for each in records]
+            for cell in cells()
+            if (records := load(folder, cell))
+            for task in GROUPS[cell.group]
+        }
         self.misses: list[str] = []
         for cell, records in self.records.items():
             share = column(records, "holds").mean(axis=0)
             if (share < NOMINAL - 3 * standard_error(len(records))).any():
-                self.misses.append(f"{cell.key}: covers {percent(share)}")
+                self.misses.append(f"{cell}: covers {percent(share)}")
             if flagged := np.count_nonzero(~column(records, "reliable")[:, 1]):
-                self.misses.append(f"{cell.key}: {flagged} of {len(records)} flagged")
+                self.misses.append(f"{cell}: {flagged} of {len(records)} flagged")
             if (
                 cell.task in BOUNDS
                 and cell.degree > 8
                 and over_truth(records) > TIGHTNESS[cell.task]
             ):
-                self.misses.append(f"{cell.key}: {over_truth(records):.3f} times the truth")
+                self.misses.append(f"{cell}: {over_truth(records):.3f} times the truth")
             if cell.task == "spectral":
                 error = np.median(column(records, "truth"))
                 if error > SPECTRAL_ERROR.get(cell.degree, 1):
-                    self.misses.append(f"{cell.key}: a true error of {error:.3f}")
+                    self.misses.append(f"{cell}: a true error of {error:.3f}")
 
     def _rows(self, *tasks: str) -> list[tuple[str, int, list[list[dict]]]]:
         """The graphs and degrees that have records for all these tasks."""
         rows = [
-            (graph, degree, [self.records.get(BalancedCell(graph, degree, t), []) for t in tasks])
+            (graph, degree, [self.records.get(Part(graph, degree, t), []) for t in tasks])
             for graph in GRAPHS
             for degree in DEGREES
         ]

@@ -20,8 +20,12 @@ LEVELS = (0.9, 0.95)
 GRAPHS = ("mixture", "m14", "howard", "commuting", "migration", "ego_facebook")
 DEGREES = (8, 16, 32)
 BOUNDS = ("operator", "spectral", "regression")
-SAMPLES = dict.fromkeys((*BOUNDS, "cuts", "eigenvalues"), 200)
-SAMPLES |= {"normalized": 40, "ranking": 40, "communities": 12}
+# Each sample serves all the tasks of a group.
+GROUPS = {
+    "main": (*BOUNDS, "cuts", "eigenvalues"),
+    "more": ("normalized", "ranking", "communities"),
+}
+SAMPLES = {"main": 200, "more": 20}
 TOP = 20
 TENTHS = 50  # the first cuts, each of a random tenth of the nodes
 
@@ -30,42 +34,41 @@ TENTHS = 50  # the first cuts, each of a random tenth of the nodes
 class BalancedCell:
     graph: str
     degree: int
-    task: str
+    group: str
 
     @property
     def key(self) -> str:
-        return f"balanced_{self.task}_{self.graph}_{self.degree}"
+        return f"balanced_{self.group}_{self.graph}_{self.degree}"
 
     @property
     def samples(self) -> int:
-        return SAMPLES[self.task]
+        return SAMPLES[self.group]
 
     def record(self, data: Path | None, rng: np.random.Generator) -> dict[str, Any]:
-        truth = truth_of(data, self.graph)
-        H = truth.sample(self.degree, rng)
-        result = se.sparsification_error(H, truth.measure(self.task), seed=rng, n_jobs=1)
-        results = [result.at(level) for level in LEVELS]
-        outcome: dict[str, Any] = {"reliable": [r.reliable for r in results]}
-        if self.task in BOUNDS:
-            error, bounds = truth.error(self.task, H), [r.bound for r in results]
-            return outcome | {
-                "truth": error,
-                "bound": bounds,
-                "holds": [error <= b for b in bounds],
-            }
-        exact = truth.values(self.task)
-        if self.task == "communities":
-            return outcome | _communities(results, exact, list(H))
-        slack = 1e-9 * np.abs(exact).max()  # the dense solver's rounding
-        inside = [((r.low - slack <= exact) & (exact <= r.high + slack)).all() for r in results]
-        outcome["holds"] = list(map(bool, inside))
-        return outcome | (_ranking(results, exact) if self.task == "ranking" else {})
+        truth, tasks = truth_of(data, self.graph), GROUPS[self.group]
+        H = truth.sample(self.degree, rng, [truth.measure(task) for task in tasks])
+        return {task: _outcome(truth, H, task) for task in tasks}
 
 
 def cells() -> Iterator[BalancedCell]:
     for graph in GRAPHS:
         for degree in DEGREES:
-            yield from (BalancedCell(graph, degree, task) for task in SAMPLES)
+            yield from (BalancedCell(graph, degree, group) for group in GROUPS)
+
+
+def _outcome(truth: "Truth", H: se.SparsifiedGraph, task: str) -> dict[str, Any]:
+    results = [H.errors[task].at(level) for level in LEVELS]
+    outcome: dict[str, Any] = {"reliable": [r.reliable for r in results]}
+    if task in BOUNDS:
+        error, bounds = truth.error(task, H), [r.bound for r in results]
+        return outcome | {"truth": error, "bound": bounds, "holds": [error <= b for b in bounds]}
+    exact = truth.values(task)
+    if task == "communities":
+        return outcome | _communities(results, exact, list(H))
+    slack = 1e-9 * np.abs(exact).max()  # the dense solver's rounding
+    inside = [((r.low - slack <= exact) & (exact <= r.high + slack)).all() for r in results]
+    outcome["holds"] = list(map(bool, inside))
+    return outcome | (_ranking(results, exact) if task == "ranking" else {})
 
 
 class Truth:
@@ -88,8 +91,10 @@ class Truth:
         self.n_random_cuts = sum(map(len, random))
         self._values: dict[str, Any] = {}
 
-    def sample(self, degree: int, rng: Any) -> se.SparsifiedGraph:
-        return se.sparsify(self.G, edges=degree * len(self.G) // 2, errors=(), seed=rng, n_jobs=1)
+    def sample(self, degree: int, rng: Any, errors: Any = ()) -> se.SparsifiedGraph:
+        return se.sparsify(
+            self.G, edges=degree * len(self.G) // 2, errors=errors, seed=rng, n_jobs=1
+        )
 
     def measure(self, task: str) -> Any:
         match task:
@@ -98,7 +103,7 @@ class Truth:
             case "cuts":
                 return se.Cuts(self.cuts)
             case "eigenvalues" | "normalized":
-                return se.Eigenvalues(10, normalized=task == "normalized")
+                return se.Eigenvalues(10, normalized=task == "normalized", name=task)
         return task
 
     def _fit(self, L: sp.csr_array) -> np.ndarray:

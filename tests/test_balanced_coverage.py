@@ -120,7 +120,7 @@ def test_a_bridge_that_was_kept_by_chance_is_flagged():
 
 @pytest.mark.parametrize("size", [{"edges": 400}, {"N": 400}])
 def test_a_sum_of_absolute_errors_is_flagged(size):
-    H = se.sparsify(GRAPHS[-1], errors=(), seed=0, **size)
+    H = se.sparsify(nx.complete_graph(N), errors=(), seed=0, **size)
     options = {"n_resamples": 19, "n_inner": 4, "seed": 0}
     result = se.sparsification_error(H, lambda A, L: abs(A - L).sum(), **options)
     assert "adds up small errors" in result.caveats[0]

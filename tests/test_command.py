@@ -83,7 +83,7 @@ def test_a_large_file_streams_by_itself(command, monkeypatch):
         ("run edges.csv -N 0", "whole number"),
         ("run edges.csv -N 5 -f 0.1", "not allowed"),
         ("run edges.csv -c 95", "between 0 and 1"),
-        ("run edges.csv -e size", "eigenvalues:K"),
+        ("run edges.csv -e size", "eigenvalues[:K]"),
         ("run edges.csv --weight cost", "--weight"),
         ("run edges.csv --regression y.csv", "--tau"),
         ("run edges.csv --cuts y.csv", "line 1"),

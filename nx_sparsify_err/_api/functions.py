@@ -233,7 +233,8 @@ def sparsification_error(
 
     Notes
     -----
-    Each thread holds one batch of 16 resamples, however many are asked for.
+    Each thread holds one batch of 16 resamples, however many are asked for. A balanced sample
+    keeps up to 64 MB of batches during the call.
 
     Examples
     --------

@@ -87,6 +87,8 @@ class Replicator(ABC):
         """The same without the isolated nodes, and a mask of the nodes that it keeps."""
         kept = np.zeros(self.n, bool)
         kept[self.u] = kept[self.v] = True
+        if kept.all():
+            return self, kept
         position = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         u, v = read_only(position[self.u]), read_only(position[self.v])
         return replace(self, n=int(kept.sum()), u=u, v=v), kept

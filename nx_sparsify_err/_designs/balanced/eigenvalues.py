@@ -26,6 +26,8 @@ from ..replicates import largest_deviations
 from .half_samples import HalfSamples
 
 _FAY = 0.5  # of a whole step: near enough to H for a slope, and no edge is lost
+_RARE_STEP = 0.2  # An edge with this step is lost one time in 25, and then wholly.
+_PRECISION = 1e-3  # of an eigenvalue from a warm start
 _SOLVED = 6  # replicates; what the eigenvectors gain by moving is a sum of many small terms
 _SOLVED_KEY = 2**32  # far from the numbers of the other batches
 
@@ -66,9 +68,9 @@ class _LogRatios:
         return np.array([self._in_span(self._weights(count)) for count in counts.T[:lanes]])
 
     def largest_steps(self) -> Array:
-        """The most that one edge's step moves each eigenvalue, as a share of it."""
+        """The most that one uncertain edge moves each eigenvalue, as a share of it."""
         halves, values = self.halves, self.values[self.values > 0]
-        steps, u, v = halves.unit * halves.step, halves.u, halves.v
+        steps, u, v = halves.unit * np.minimum(halves.step / _RARE_STEP, 1), halves.u, halves.v
         columns = self._potentials.T[: len(values)]
         return np.array([(steps * (x[u] - x[v]) ** 2).max() for x in columns]) / values
 
@@ -91,7 +93,7 @@ def eigenvalue_spread(
     # Where few edges decide an eigenvalue, H may have one too few, and show too little spread.
     one_more, zeros = ratios.largest_steps(), np.zeros(len(values) - len(slope))
     fields = {
-        "_spread": np.append(zeros, np.hypot(spread / _FAY, one_more)),
+        "_spread": np.append(zeros, np.hypot(spread / _FAY, one_more + _PRECISION)),
         "_shift": np.append(zeros, 2 * slope + one_more),
     }
     return Spread(largest_deviations(shifts - shifts.mean(axis=0), spread), [], fields)

@@ -7,7 +7,7 @@ P. J. McCarthy, "Pseudo-Replication: Half Samples", Review of the ISI 37, 1969.
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from .trails import Trails
 
 _REACH = 2  # With fixed pairs, all replicates would share a few long trails and their coins.
 _SWEEPS = 10
+_KEPT_BYTES = 2**26  # all the batches of a sample of 80,000 edges
 _MAX_DEGREE_ERROR = 0.5  # so that no target is 0
 _RELUCTANCE = 0.01  # small enough to matter only where a node has no better stand-in
 _FLOAT32_SPREAD = 1e25  # of the weights; beyond it the lightest would underflow
@@ -49,7 +50,7 @@ class HalfSamples(Replicator):
 
     def linked(self) -> tuple[Self, Array]:
         halves, kept = super().linked()
-        return replace(halves, degree_error=self.degree_error[kept]), kept
+        return halves if kept.all() else replace(halves, degree_error=self.degree_error[kept]), kept
 
     @cached_property
     def count_type(self) -> type:
@@ -63,7 +64,22 @@ class HalfSamples(Replicator):
         checkpoint()
         return self._trails.signs(self.step > 0, _REACH, rng)
 
+    @cached_property
+    def _batches(self) -> dict[tuple[int, ...], Array]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_batches"}
+
     def resample(self, seed: int, *key: int) -> Array:
+        """The measures of one call ask for the same batches, which cost more than most use."""
+        if (counts := self._batches.get((seed, *key))) is None:
+            counts = self._new_batch(seed, key)
+            if (len(self._batches) + 1) * counts.nbytes <= _KEPT_BYTES:
+                self._batches[seed, *key] = counts
+        return counts
+
+    def _new_batch(self, seed: int, key: tuple[int, ...]) -> Array:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
         counts, degree = (lane_array(size, self.count_type) for size in (len(self.u), self.n))
         signs = np.array([self._signs(rng) for _ in range(LANES)])

@@ -15,6 +15,7 @@ from .trails import Trails, round_together
 
 _CANDIDATE_SWEEPS = 6  # What they leave is small beside the error of the rounding that follows.
 _FINAL_SWEEPS = 20
+_LEAST_SHARE = 1e-3  # of its own weight; degrees that cannot be met would rake an edge to nothing
 
 
 def pick(source: Source, size: int | Share, rng: np.random.Generator) -> BalancedSample:
@@ -26,7 +27,7 @@ def pick(source: Source, size: int | Share, rng: np.random.Generator) -> Balance
 
     def with_degrees(edges: Edges, weight: Array, sweeps: int) -> Array:
         weight = scale * raked(edges.u, edges.v, weight / scale, degree, sweeps)
-        return np.where(weight > 0, weight, edges.w)  # 0 only by underflow beside the heaviest
+        return np.maximum(weight, _LEAST_SHARE * edges.w)
 
     if m == totals.n_edges:
         nothing, ones = np.zeros(n), np.ones(m)
