@@ -34,6 +34,7 @@ def test_degrees_and_products_match_dense_algebra(weights):
         assert product(x[:, 0]) == pytest.approx(degree * x[:, 0] - L @ x[:, 0])
     matrix = graphblas_ops.laplacian(v[::-1], u[::-1], w[::-1], degree)
     assert graphblas_ops.multiply(matrix, x) == pytest.approx(L @ x)
+    assert matrix.ss.format == "csr"
 
 
 def test_degrees_add_up_over_blocks(monkeypatch):

@@ -94,9 +94,13 @@ def laplacian(u: Array, v: Array, w: Array, degree: Array) -> Any:
     """From edges in any order. One side and half of the diagonal are added to their transpose."""
     n = len(degree)
     with one_thread() as gb:
-        half = gb.Matrix.from_coo(u, v, -w, nrows=n, ncols=n, dup_op=gb.binary.plus, name="")
+        half, whole = gb.Matrix(float, n, n, name=""), gb.Matrix(float, n, n, name="")
+        for matrix in (half, whole):  # A dense graph would become a bitmap, which is slower.
+            matrix.ss.config["sparsity_control"] = "sparse"
+        half.build(u, v, -w, dup_op=gb.binary.plus)
         half(gb.binary.plus) << gb.Vector.from_dense(degree / 2, name="").diag(name="")
-        whole = half.ewise_add(half.T, gb.binary.plus).new(name="").wait()
+        whole << half.ewise_add(half.T, gb.binary.plus)
+        whole.wait()
         half.clear()
     return whole
 

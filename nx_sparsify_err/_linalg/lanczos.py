@@ -42,9 +42,10 @@ ROUGH = Stop(6, 0.0, 0.0)  # a lower bound at a fixed cost, which is enough for 
 def _norms(steps: Steps, stop: Stop) -> Array:
     alpha, beta = np.empty((_MAX_STEPS, LANES)), np.empty((_MAX_STEPS + 1, LANES))
     beta[0], ends = 0, np.zeros((2, LANES))
+    first_look = stop.min_steps - _STRIDE * (stop.caution > 0)  # Growth takes two looks.
     for taken, entries in zip(range(1, _MAX_STEPS + 1), steps, strict=False):
         alpha[taken - 1], beta[taken] = entries
-        if (taken - stop.min_steps) % _STRIDE or taken < stop.min_steps - _STRIDE:
+        if (taken - stop.min_steps) % _STRIDE or taken < first_look:
             continue
         checkpoint()
         before = ends.copy()

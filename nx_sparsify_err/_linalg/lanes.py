@@ -26,10 +26,8 @@ _CACHE_LINE = 64
 
 def lane_array(rows: int, dtype: npt.DTypeLike) -> Array:
     """Zeros, aligned so that no row straddles more cache lines than it must."""
-    size = rows * LANES * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    skip = -raw.ctypes.data % _CACHE_LINE
-    return raw[skip : skip + size].view(dtype).reshape(rows, LANES)
+    raw = np.zeros(rows * LANES * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray((rows, LANES), dtype, raw, -raw.ctypes.data % _CACHE_LINE)
 
 
 class _Vector(types.Type):

@@ -8,7 +8,7 @@ memory, in all lanes at once.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -67,6 +67,7 @@ class Resampler(Replicator):
         return Resampler(self.n, u, v, read_only(count[kept], np.int64), unit, self.scale, self.N)
 
 
+@lru_cache(maxsize=8)
 def _poisson_thresholds(rate: float) -> Array:
     """32 random bits exceed as many of these as a Poisson count has."""
     mass = math.exp(-rate) * np.cumprod([1, *(rate / k for k in range(1, _MAX_REPEATS))])
