@@ -67,7 +67,7 @@ def second_look(
     return findings, np.where(doubtful, [gap, own], 0.0)
 
 
-def tailored_cuts(sample: Sample, cuts: CutSets, workers: Workers) -> list[str]:
+def tailored_cuts(sample: Sample, cuts: CutSets, error: Array, workers: Workers) -> list[str]:
     if (spare := sample.spare) is None or len(spare.u) < _GROUPS:
         return []
     scale = binary_scale(sample.unit)
@@ -78,5 +78,7 @@ def tailored_cuts(sample: Sample, cuts: CutSets, workers: Workers) -> list[str]:
     gap, variance = Crossings(cuts, u, v).two_sums(
         np.append(ours, -theirs), np.concatenate(squares), workers
     )
+    # Raking moves many edges together, which only the cuts' standard `error` shows.
+    variance = np.maximum(variance, 0) + (error / scale) ** 2
     critical = -ndtri(_FALSE_ALARMS / 2 / cuts.size)
-    return [_FINDING] * bool((np.abs(gap) > critical * np.sqrt(np.maximum(variance, 0))).any())
+    return [_FINDING] * bool((np.abs(gap) > critical * np.sqrt(variance)).any())

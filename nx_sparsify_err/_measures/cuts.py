@@ -145,7 +145,8 @@ class Cuts(Measure):
     def estimate(self, evidence: Bootstrap) -> CutIntervals:
         cuts, options = self._cuts(evidence), evidence.options
         spread = evidence.design.cuts(cuts, options)
-        findings = spread.findings + tailored_cuts(evidence.sample, cuts, options.workers)
+        error = spread.fields["standard_error"]
+        findings = spread.findings + tailored_cuts(evidence.sample, cuts, error, options.workers)
         spread = replace(spread, findings=findings)
         return evidence.of(CutIntervals, spread, labels=self._labels)
 
