@@ -78,6 +78,6 @@ def _saved_labels(path: Path, comments: str, n: int) -> list[Any] | None:
     check_nesting(path, text, escapes=True)
     with suppress(ValueError, TypeError):
         labels = json.loads(text)
-        if isinstance(labels, list) and len(set(labels)) == len(labels) == n:
+        if isinstance(labels, list) and len(set(labels) - {None}) == len(labels) == n:
             return labels
     return None
