@@ -12,7 +12,7 @@ from .._linalg.hashing import fingerprint
 from .._runtime.arrays import Array, binary_scale
 from .._runtime.threads import Workers
 from .._schemes.resistances import largest_component, resistances
-from .._schemes.scores import AER, Scheme, degree_scores, own_scores
+from .._schemes.scores import AER, Scheme, degree_scores, own_scores, projections_of
 from .source import Kept
 from .totals import RunningTotals
 
@@ -34,7 +34,7 @@ class MemorySource:
         if largest_component(self.graph) <= AUTO_EXACT_NODES:
             return "er"
         try:
-            resistances(self.graph, AER()._projections(len(self.graph)), self.workers)
+            resistances(self.graph, projections_of(AER(), len(self.graph)), self.workers)
         except ConvergenceError:
             return "degree"
         return AER()
@@ -59,7 +59,7 @@ class MemorySource:
             case "er":
                 return w * resistances(self.graph, None, self.workers)
             case AER() as scheme:
-                return w * resistances(self.graph, scheme._projections(n), self.workers)
+                return w * resistances(self.graph, projections_of(scheme, n), self.workers)
             case scheme:
                 assert not isinstance(scheme, str)
                 return own_scores(scheme, self.nodes, u, v, w)

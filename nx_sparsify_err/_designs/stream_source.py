@@ -18,7 +18,7 @@ from .._linalg.errors import ConvergenceError
 from .._linalg.solver import heavy_forest_edges
 from .._runtime.arrays import Array, binary_scale
 from .._schemes.resistances import Embedding
-from .._schemes.scores import AER, Scheme, degree_scores, own_scores
+from .._schemes.scores import AER, Scheme, degree_scores, own_scores, projections_of
 from .._streams.passes import Passes
 from .reservoir import draw_in_a_pass
 from .sample import GraphTotals
@@ -136,7 +136,7 @@ class StreamSource:
             block = joined([block, links])
         _, u, v, w = from_undirected(self.nodes, *block).edges
         scale = binary_scale(w)
-        embedding = Embedding(n, u, v, w / scale, scheme._projections(n), self.source.workers)
+        embedding = Embedding(n, u, v, w / scale, projections_of(scheme, n), self.source.workers)
         return partial(_leverage, embedding, scale)
 
     @property

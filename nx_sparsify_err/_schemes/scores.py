@@ -40,9 +40,10 @@ class AER:
         if self.projections is not None:
             object.__setattr__(self, "projections", whole_number("projections", self.projections))
 
-    def _projections(self, n: int) -> int:
-        # Under a handful of projections, some scores would be near 0 and their units huge.
-        return self.projections or max(8, math.ceil(math.log(max(n, 2)) / self.epsilon**2))
+
+def projections_of(scheme: AER, n: int) -> int:
+    # Under a handful of projections, some scores would be near 0 and their units huge.
+    return scheme.projections or max(8, math.ceil(math.log(max(n, 2)) / scheme.epsilon**2))
 
 
 OwnScores = Mapping[Any, float] | Callable[[Array, Array, Array], Any]
