@@ -1,4 +1,4 @@
-"""Each step on GraphBLAS, and as a compiled loop. A loop is used only where it is twice as fast.
+"""Each step on GraphBLAS, and as a compiled loop.
 
 Both sides start from sorted edge arrays, so a matrix is built where the step would have to build
 it. The side that the package does not use is written out here.
@@ -99,11 +99,20 @@ def product_in_float32(matrix: gb.Matrix, x: Array) -> Array:
     return out.ss.unpack("fullr")["values"]
 
 
+def in_float32(graph: Any, x: Array) -> tuple[Callable[[], Array], Callable[[], Array]]:
+    n, u, v, w = graph
+    return (
+        partial(product_in_float32, laplacian(*graph).dup(np.float32), x),
+        partial(product_in_lanes, row_starts(n, u), v, w.astype(np.float32), x),
+    )
+
+
 def pairs() -> dict[str, tuple[Callable[[], Array], Callable[[], Array]]]:
     graph, rng = load("mycielskian14"), np.random.default_rng(0)
     n, u, v, _ = edges_in(graph)
     G = n, u, v, (w := rng.uniform(1, 2, len(u)))  # Equal weights would be stored as one.
     H = se.sparsify(graph, "degree", edges=100_000, errors=(), seed=0).sample.edges
+    small = se.sparsify(load("m14"), "degree", edges=16_000, errors=(), seed=0).sample.edges
     degree, x = edges.degrees(*G), rng.standard_normal((n, LANES))
     narrow, sides = x.astype(np.float32), small_sets(n, 5, 2000)
     cuts, members = CutSets(n, Masks.of(sides)), gb.Matrix.from_dense(sides, missing_value=False)
@@ -134,10 +143,8 @@ def pairs() -> dict[str, tuple[Callable[[], Array], Callable[[], Array]]]:
             partial(graphblas_ops.multiply, laplacian(*H), x),
             partial(block_product, *on_H, x),
         ),
-        "the same in float32, for the spectral error": (
-            partial(product_in_float32, laplacian(*H).dup(np.float32), narrow),
-            partial(product_in_lanes, *on_H[:2], H[3].astype(np.float32), narrow),
-        ),
+        "the same in float32, for the spectral error": in_float32(H, narrow),
+        "the same, on an H of 2,000 nodes and 16,000 edges": in_float32(small, narrow[:2000]),
         "a replicate's Laplacian times 16 vectors, once": (
             lambda: graphblas_ops.multiply(laplacian(*H), x),
             partial(block_product, *on_H, x),

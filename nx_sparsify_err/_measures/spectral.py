@@ -1,15 +1,18 @@
 """The spectral error: the least e with (1 - e) L_G <= L_H <= (1 + e) L_G."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from .._bootstrap.evidence import Bootstrap, Comparison
 from .._bootstrap.results import ErrorBound
 from .._designs.design import Spread
 from .._designs.replicates import Replicator
 from .._graph.weighted_graph import WeightedGraph
+from .._linalg.graphblas_ops import multiply, to_graphblas
 from .._linalg.inverse import Inverse, precise_inverse, quick_inverse
 from .._linalg.lanczos import PRECISE, QUICK, pencil_norms
 from .._linalg.products import add_shared_product, row_starts
@@ -54,11 +57,11 @@ class Spectral(Measure):
         (n, u, v, w), scale = graph.edges, binary_scale(graph.w)
         with blas_threads(1):
             if evidence.precise:
-                difference = (sample.laplacian() - graph.laplacian()) / scale
+                product = _product((sample.laplacian() - graph.laplacian()) / scale)
                 inverse = precise_inverse(n, u, v, w / scale)
 
                 def add_difference(x: Array, out: Array) -> None:
-                    out += difference @ x
+                    out += product(x)
 
                 norms = pencil_norms(add_difference, inverse.solve, inverse.currents, PRECISE)
                 return float(norms.max())
@@ -69,6 +72,12 @@ class Spectral(Measure):
             ]
             norms = pencil_norms(partial(_add_terms, terms), inverse.solve, inverse.currents, QUICK)
             return float(norms.max()) * _ROUND_UP
+
+
+def _product(matrix: sp.csr_array) -> Callable[[Array], Array]:
+    if 2 * matrix.nnz > matrix.shape[0] ** 2:  # The dense form is hardly larger, and much faster.
+        return partial(np.matmul, matrix.toarray())
+    return partial(multiply, to_graphblas(matrix))
 
 
 def _inverse_of(graph: WeightedGraph) -> Inverse:
