@@ -114,15 +114,27 @@ SMALL_POWER_LAW = nx.powerlaw_cluster_graph(50, 8, 0.3, seed=0)
 SMALL_DENSE = nx.gnp_random_graph(40, 0.6, seed=0)
 SMALL_BLOCKS = nx.planted_partition_graph(3, 16, 0.9, 0.05, seed=0)
 TWO_PARTS = nx.disjoint_union(SMALL_DENSE, nx.complete_graph(10))
-HARD = {
+SPECTRA = {
     "power law": (SMALL_POWER_LAW, "er", 2000, se.Eigenvalues(8)),
     "regular": (SMALL_DENSE, "er", 2000, se.Eigenvalues(8)),
     "normalized": (SMALL_BLOCKS, "er", 2000, se.Eigenvalues(6, normalized=True)),
     "disconnected": (TWO_PARTS, "er", 2000, se.Eigenvalues(5)),
+}
+HARD = {
     "spectral": (POWER_LAW, "er", 4000, "spectral"),
     "pagerank": (SMALL_POWER_LAW, "er", 1800, se.Statistic(pagerank, graph="adjacency")),
     "lost nodes": (heavy_tailed(DENSE, 2.0), "ew", 200, se.Regression(Y, 10)),
 }
+
+
+def test_hard_spectra_hold_and_are_seldom_flagged():
+    pooled = []
+    for case in SPECTRA.values():
+        outcomes = list(trials(*case, TRIALS // 3, n_resamples=16))
+        assert_share([holds(*each) for each in outcomes], LEVEL)
+        assert_share([result.reliable for result, _ in outcomes], 0.8)
+        pooled += outcomes
+    assert_covers([holds(*each) for each in pooled], LEVEL)
 
 
 @pytest.mark.parametrize("case", HARD)

@@ -57,7 +57,7 @@ def test_any_executor_gives_the_same_result(expected, kind):
         assert outcome(executor=executor) == expected
 
 
-def test_the_sample_goes_to_each_process_once():
+def test_the_sample_goes_to_each_process_once_for_each_job():
     class Recording:
         _max_workers, calls = 3, 0
 
@@ -67,7 +67,7 @@ def test_the_sample_goes_to_each_process_once():
 
     with ThreadPoolExecutor(1) as pool:
         se.sparsify(G, "ew", 2000, errors="operator", executor=(executor := Recording()), seed=0)
-    assert executor.calls == 3
+    assert executor.calls == 2 * 3  # the pivots and the converged norms, of over 100 tasks
 
 
 def test_calls_from_several_threads_leave_global_state_alone(expected):

@@ -43,7 +43,7 @@ class Demo:
         }
         y = cluster + rng.standard_normal(len(cluster))
         measures = ["frobenius", "operator", "spectral", Regression(y, 0.01), Cuts(sides)]
-        H, draws = _both_designs(G, _EDGES, [*measures, Eigenvalues(15)], options)
+        H, draws = _both_designs(G, _EDGES, [*measures, Eigenvalues(8)], options)
         angle = 2 * np.pi * cluster / _CLUSTERS
         return cls(G, 6 * np.c_[np.sin(angle), np.cos(angle)] + noise[:, :2], H, draws, options)
 
