@@ -20,6 +20,7 @@ _MARGIN = 1.1  # on the forecast, so that the check after the last draw seldom f
 _TRUSTED_GROWTH = 3  # The square-root rule is only rough over a longer reach.
 _MAX_GROWTH = 16
 _DISTRUSTED_DRAWS_PER_EDGE = 50  # By then a caveat is not one that more draws cure.
+_SETTLED_DRAWS_PER_EDGE = 4  # They miss under 2% of the edges of equal probability.
 _NO_SAVING = 0.75  # H with this share of G's edges is hardly smaller than G.
 _BRACKET = 1.06  # The exact search ends when a size that meets is this close to one that fails.
 
@@ -46,14 +47,19 @@ def meet_tolerance(
 
     best, failed = (first, estimate(first)), None
     for _ in range(_MAX_ROUNDS):
-        if not (unmet := _unmet(best[1], tolerance)):
+        unmet = _unmet(best[1], tolerance)
+        # G agrees with itself only because it is given the same seed, so that settles nothing.
+        _require_settling(
+            best[1] if failed and design_of(best[0]).is_exact else unmet,
+            best[0],
+            source.n_edges,
+            tolerance,
+        )
+        if not unmet:
             break
         failed = best
         size = max(_next_size(result, tolerance, source.n_edges) for result in unmet)
         size = int(min(size, design.exhausting_size))
-        for result in unmet if size >= source.n_edges else ():
-            if reason := why_unsettled(result, tolerance):
-                raise _unreachable(result, tolerance, reason)
         sample = design_of(best[0]).grown(source, size, rng)
         best = sample, estimate(sample)
     else:
@@ -67,6 +73,16 @@ def meet_tolerance(
 
 def _unmet(results: list[Result], tolerance: float) -> list[Result]:
     return [r for r in results if not (r.reliable and relative_to_source(r) <= tolerance)]
+
+
+def _require_settling(
+    results: list[Result], sample: Sample, n_edges: int, tolerance: float
+) -> None:
+    """Only a sample that is nearly G tells what no sample can reach."""
+    if (_SETTLED_DRAWS_PER_EDGE if len(sample.u) < sample.N else 1) * n_edges <= sample.N:
+        for result in results:
+            if reason := why_unsettled(result, tolerance):
+                raise ValueError(f"A tolerance of {tolerance:g} cannot be reached. {reason}")
 
 
 def _narrowed(best: Trial, too_few: int, trial: Callable[[int], Trial], tolerance: float) -> Trial:

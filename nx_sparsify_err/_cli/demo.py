@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._api.functions import as_graph, sparsify, true_error
+from .._api.functions import as_graph, refine, sparsify
 from .._display.demo_picture import demo_figure
 from .._display.tables import Record, Table, statement
 from .._graph.matrix_graph import MatrixGraph
@@ -48,10 +48,12 @@ class Demo:
         return cls(G, 6 * np.c_[np.sin(angle), np.cos(angle)] + noise[:, :2], H, draws, options)
 
     def records(self, H: SparsifiedGraph) -> list[Record]:
-        """H's results, each with its truth under "true"."""
+        """H's results, each with its truth under "true". Iterative norms are rounded up by 0.5%."""
+        exact = refine(H, self.G, method="exact").errors
+        truths = (result.to_dict() for result in exact.values())
         return [
-            result.to_dict() | {"true": np.asarray(true_error(H, self.G, name)).tolist()}
-            for name, result in H.errors.items()
+            result.to_dict() | {"true": truth["bound" if "bound" in truth else "low"]}
+            for result, truth in zip(H.errors.values(), truths, strict=True)
         ]
 
     def figure(self) -> Any:

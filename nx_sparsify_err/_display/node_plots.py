@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .plots import BLUE, GREY, ORANGE, short, titled_axes
-from .tables import Record
+from .tables import Record, rounded_down
 
 _MAX_ROWS = 40
 
@@ -41,7 +41,7 @@ def plot_ranking(record: Record, ax: Any) -> Any:
 
 def plot_communities(record: Record, ax: Any) -> Any:
     """A row for each community, with a mark for each member at its stability."""
-    ax = titled_axes(ax, record, f"agreement at least {record['agreement']:.2f}")
+    ax = titled_axes(ax, record, f"agreement at least {rounded_down(record['agreement'])}")
     community, stability = np.array(record["community"]), np.array(record["stability"])
     rows, sure = min(len(record["size"]), _MAX_ROWS // 2), stability >= record["stable_from"]
     y = community + np.random.default_rng(0).uniform(-0.33, 0.33, len(community))
@@ -56,5 +56,5 @@ def plot_communities(record: Record, ax: Any) -> Any:
     more = f" (the largest {rows})" * (rows < len(record["size"]))
     ax.set(xlim=(-0.03, 1.03), ylim=(rows - 0.4, -0.6), xlabel="stability of each member")
     ax.set_ylabel(f"community{more}: stable members")
-    ax.legend(loc="upper left", fontsize="small", markerscale=2)
+    ax.legend(fontsize="small", markerscale=2)
     return ax

@@ -1,5 +1,6 @@
 """Results as text and as HTML."""
 
+import math
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -24,13 +25,17 @@ def flat(values: list[Any]) -> list[float]:
     return [x for each in values for x in flat(each)] if isinstance(values[0], list) else values
 
 
+def rounded_down(lower_bound: float) -> str:
+    return f"{math.floor(100 * lower_bound + 1e-9) / 100:.2f}"
+
+
 def statement(record: Record) -> str:
     if "bound" in record:
         return f"error {'=' if record['confidence'] == 1 else '<='} {record['bound']:.4g}"
     if "agreement" in record:
         sign = "=" if record["confidence"] == 1 else ">="
         return (
-            f"{len(record['size']):,} communities, agreement {sign} {record['agreement']:.2f}, "
+            f"{len(record['size']):,} communities, agreement {sign} {rounded_down(record['agreement'])}, "
             f"{sum(record['stable']) / len(record['stability']):.0%} of nodes stable"
         )
     if "certain" in record:
