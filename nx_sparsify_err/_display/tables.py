@@ -33,9 +33,10 @@ def statement(record: Record) -> str:
     if "bound" in record:
         return f"error {'=' if record['confidence'] == 1 else '<='} {record['bound']:.4g}"
     if "agreement" in record:
+        agreement = rounded_down(record["agreement"])
         sign = "=" if record["confidence"] == 1 else ">="
         return (
-            f"{len(record['size']):,} communities, agreement {sign} {rounded_down(record['agreement'])}, "
+            f"{len(record['size']):,} communities, agreement {sign} {agreement}, "
             f"{sum(record['stable']) / len(record['stability']):.0%} of nodes stable"
         )
     if "certain" in record:
