@@ -114,7 +114,9 @@ SMALL_POWER_LAW = nx.powerlaw_cluster_graph(50, 8, 0.3, seed=0)
 SMALL_DENSE = nx.gnp_random_graph(40, 0.6, seed=0)
 SMALL_BLOCKS = nx.planted_partition_graph(3, 16, 0.9, 0.05, seed=0)
 TWO_PARTS = nx.disjoint_union(SMALL_DENSE, nx.complete_graph(10))
+ONE_HEAVY_EDGE = nx.compose(nx.complete_graph(40), nx.Graph([(0, 1, {"weight": 1e6})]))
 SPECTRA = {
+    "one heavy edge": (ONE_HEAVY_EDGE, "er", 2000, se.Eigenvalues(3)),
     "power law": (SMALL_POWER_LAW, "er", 2000, se.Eigenvalues(8)),
     "regular": (SMALL_DENSE, "er", 2000, se.Eigenvalues(8)),
     "normalized": (SMALL_BLOCKS, "er", 2000, se.Eigenvalues(6, normalized=True)),

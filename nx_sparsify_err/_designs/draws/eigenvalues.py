@@ -19,6 +19,7 @@ from .resampling import Resampler
 _NOISE_SHARE = 0.06  # a quarter of what an eigenvector at the edge of pure noise has
 _BALANCING_ROUNDS = 12  # Each halves the error of a degree, or better.
 _BIAS_RESAMPLES = 8  # A mean needs few, and its standard error is taken off it.
+_LEAST_DISTANCE = 1e-100  # so that noise over its square is finite
 _BIAS_KEY = 2**32  # far from the numbers of the bootstrap's own batches
 
 
@@ -84,8 +85,7 @@ class Deviation:
         resamples = (_balanced(self.draws.child(counts, i), target) for i in range(_BIAS_RESAMPLES))
         values = self.values[above_zero]
         drops = 1 - np.array([self._eigenpairs(each)[0][above_zero] for each in resamples]) / values
-        noise, distance = self._noise_and_distance()
-        first_order = noise / np.maximum(distance, np.sqrt(noise)) / values
+        first_order = self._first_order()[0] / values
         doubt = drops.std(axis=0) / math.sqrt(_BIAS_RESAMPLES)
         return np.maximum(drops.mean(axis=0) - doubt - first_order, 0)
 
@@ -95,26 +95,31 @@ class Deviation:
 
     def in_noise(self) -> Array:
         """Whether each eigenvector above 0 owes much to the noise in the edges around it."""
-        noise, distance = self._noise_and_distance()
-        return noise > _NOISE_SHARE * distance**2
+        return self._first_order()[1] > _NOISE_SHARE
 
-    def _noise_and_distance(self) -> tuple[Array, Array]:
-        """The variance of the edges under each eigenvector, and how far the diagonal entries at
-        their other ends are above its eigenvalue.
+    def _first_order(self) -> tuple[Array, Array]:
+        """By how much noise lowers each eigenvalue, and the share of its eigenvector that is noise.
 
-        To first order, noise / distance lowers the eigenvalue, and noise / distance**2 of the
-        eigenvector is noise.
+        An edge under the eigenvector adds its variance over a distance to the first, and over the
+        square of that to the second: how far the diagonal at its other end is above the eigenvalue.
+        Those nearer than the median count as the median, where the series would not converge. A
+        mean in their place would let one heavy node hide the noise at all the others.
         """
         draws, values, mass = self.draws, self.values[self.values > 0], self._mass(self.draws)
-        diagonal = degrees(*draws.edges) / mass
-        variance = draws.unit**2 * draws.count / mass[draws.u] / mass[draws.v]
-        around = degrees(draws.n, draws.u, draws.v, variance)
-        beyond = np.bincount(draws.u, variance * diagonal[draws.v], draws.n)
-        beyond += np.bincount(draws.v, variance * diagonal[draws.u], draws.n)
-        squares = self.vectors[:, : len(values)] ** 2
-        noise = np.maximum(around @ squares, 1e-300)
-        distance = np.maximum(beyond @ squares / noise - values, 0)
-        return noise, distance
+        diagonal, squares = degrees(*draws.edges) / mass, self.vectors[:, : len(values)].T ** 2
+
+        def at_other_ends(weight: Array) -> Array:
+            with adjacency_product(draws.n, draws.u, draws.v, weight) as product:
+                return np.array([product(each.copy()) for each in squares])
+
+        rising = np.argsort(diagonal)
+        drawn = at_other_ends(draws.count * 1.0)[:, rising].cumsum(axis=1)
+        median = diagonal[rising][(drawn >= drawn[:, -1:] / 2).argmax(axis=1)]
+        distance = np.maximum(diagonal, median[:, None]) - values[:, None]
+        distance = np.maximum(distance, _LEAST_DISTANCE)
+        noise = at_other_ends(draws.unit**2 * draws.count / mass[draws.u] / mass[draws.v])
+        share = (noise / distance**2).sum(axis=1)
+        return (noise / distance).sum(axis=1) / np.maximum(np.sqrt(share), 1), share
 
     def __call__(self, counts: Array, lanes: int) -> Array:
         return np.array([self._of(self.draws.child(counts, lane)) for lane in range(lanes)])
