@@ -182,6 +182,38 @@ def test_questions_that_were_tailored_to_h():
     )
 
 
+@unreliable_is_fine
+@pytest.mark.parametrize("size", SIZES)
+def test_a_community_method_must_read_the_weights(size):
+    H = se.sparsify(BLOCKS, errors=(), seed=0, **size)
+    for weight in (None, "weight"):
+        find = partial(nx.community.louvain_communities, weight=weight, seed=0)
+        result = se.sparsification_error(H, se.Communities(find), n_resamples=19, seed=0)
+        assert ["whatever the weights" in c for c in result.caveats] == [True] * (weight is None)
+
+
+@unreliable_is_fine
+@pytest.mark.parametrize("size", SIZES)
+def test_a_value_whose_edges_h_lacks_is_flagged_and_one_that_is_always_0_is_not(size):
+    H = se.sparsify(NOISE, errors=(), seed=0, **size)
+    lost = next(edge for edge in NOISE.edges if not H.has_edge(*edge))
+
+    def caveats(pair):
+        measure = se.Statistic(lambda A: [A[:50, 50:].sum(), A[pair]], graph="adjacency")
+        return se.sparsification_error(H, measure, seed=0).caveats
+
+    assert "degenerate for 1 of the 2 values" in caveats(lost)[0]
+    assert not caveats((0, 0))
+
+
+@unreliable_is_fine
+def test_an_eigenvector_with_no_gap_is_solved_and_flagged():
+    measure = se.Ranking("eigenvector", top=5)
+    H = se.sparsify(nx.barbell_graph(30, 3), edges=400, errors=measure, seed=0)
+    assert np.isfinite(H.errors["ranking"].standard_error).all()
+    assert not H.errors["ranking"].reliable
+
+
 def test_a_shortest_path():
     def length(A):
         return sp.csgraph.dijkstra(A.power(-1), indices=0)[1]

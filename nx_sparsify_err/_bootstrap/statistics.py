@@ -19,7 +19,7 @@ from .._runtime.threads import checkpoint
 from .forms import builder, built, called
 from .results import Intervals
 from .second_look import second_look
-from .validity import MANY, invalidity
+from .validity import MANY, ROUNDING, invalidity
 
 _POOLED_NODES = 10
 
@@ -133,10 +133,11 @@ def statistic_spread(
     shifts[:, failed] = 0
     size = np.maximum(np.abs(shifts).max(axis=0), np.finfo(float).tiny)
     bias, error = shifts.mean(axis=0), (shifts / size).std(axis=0, ddof=1) * size
-    error[error <= 1e-12 * np.abs(value.ravel())] = 0  # rounding
+    error[error <= ROUNDING * np.abs(value.ravel())] = 0
     distribution = largest_deviations(shifts - bias, error)
     skewness: Array | float = design.skewness if options.calibrated else 0.0
-    if options.calibrated and (at := statistic.node_positions) is not None:
+    at = statistic.node_positions
+    if options.calibrated and at is not None:
         noise, picks = design.node_noise
         error = _with_floor(error, np.abs(value) * noise[at], picks[at])
         skewness = np.maximum(picks[at], 1) ** -0.5
@@ -148,7 +149,9 @@ def statistic_spread(
         ]
     elif not design.is_exact:
         critical = float(np.quantile(distribution, 0.95))
-        findings = invalidity(design, statistic.shifts, value, shifts, error, critical, options)
+        findings = invalidity(
+            design, statistic.shifts, value, shifts, error, critical, at is not None, options
+        )
         if value.size < MANY and options.calibrated:
             more, look = second_look(design.sample, statistic.shifts, bias, error, options.seed)
             findings += more

@@ -28,6 +28,8 @@ class Centrality:
     alpha: float
     start: Array | None = None
     tolerance: float = 1e-12  # on the last step, as a share of the sum of the scores
+    max_steps: int = _MAX_STEPS
+    by_lanczos: bool = True  # whether Lanczos improves an eigenvector's start
 
     def __call__(self, adjacency: sp.csr_array) -> Array:
         n = adjacency.shape[0]
@@ -36,7 +38,7 @@ class Centrality:
         start = np.ones(n) if self.start is None else self.start
         if self.kind == "eigenvector":
             adjacency = adjacency / binary_scale(adjacency.data)
-            start = _leading_vector(adjacency) if self.start is None else start
+            start = _leading_vector(adjacency, start) if self.by_lanczos else start
             adjacency *= _LEADING_EIGENVALUE / (np.linalg.norm(adjacency @ start) or 1)
         elif self.kind == "pagerank":
             start = start / start.sum()
@@ -61,24 +63,24 @@ class Centrality:
                     Graph(matrix, key_to_id=range(n)),  # which spares it a dict of the nodes
                     nstart=gb.Vector.from_dense(start, name=""),
                     tol=self.tolerance * start.sum() / n,
-                    max_iter=_MAX_STEPS,
+                    max_iter=self.max_steps,
                     **options,
                 )
             except ConvergenceFailure:
                 advice = "Lower alpha." if options else "Its two largest eigenvalues are too close."
                 raise ConvergenceError(
-                    f"The {self.kind} scores did not converge in {_MAX_STEPS} steps. {advice}"
+                    f"The {self.kind} scores did not converge in {self.max_steps} steps. {advice}"
                 ) from None
             finally:
                 matrix.clear()
             return np.asarray(scores.to_dense(0.0), np.float64)
 
 
-def _leading_vector(adjacency: sp.csr_array) -> Array:
+def _leading_vector(adjacency: sp.csr_array, start: Array) -> Array:
     n = adjacency.shape[0]
     if n <= _DENSE_NODES:
         return np.abs(np.linalg.eigh(adjacency.toarray())[1][:, -1])
     try:
-        return np.abs(eigsh(adjacency, 1, which="LA", v0=np.ones(n))[1][:, 0])
+        return np.abs(eigsh(adjacency, 1, which="LA", v0=start)[1][:, 0])
     except ArpackError:
-        return np.full(n, n**-0.5)
+        return start / np.linalg.norm(start)

@@ -30,6 +30,9 @@ _RESAMPLES = 39  # (B + 1) * confidence is whole at 90% and 95%
 _SHARED_NOISE = 0.25
 _MIN_DEGREE = 3
 _RERUNS = 4
+_PLANTED_GROUPS = 3  # To cut each community in three leaves an index of a half at most.
+_PLANTED_CONTRAST = 1e-3
+_UNMOVED = 0.9  # of the index between two runs on the same weights
 _LEIDEN_ROUNDS = 2  # Each starts from the last, and later ones change little.
 
 
@@ -90,6 +93,8 @@ class Communities(Measure):
             job = partial(_in_replicates, find, design.replicator)
             others = design.replicator.map(job, resamples, options)
         findings = design.caveats() + _too_thin(design)
+        if callable(self.method):
+            findings += _ignores_weights(find, design.sample, ours)
         return self._result(evidence, ours, others, _cut_loose(design.sample, ours), findings)
 
     def exact(self, evidence: Comparison) -> CommunityAgreement:
@@ -128,6 +133,20 @@ def _too_thin(design: Design) -> list[str]:
     return [
         "H is nearly a forest, whose branches look like stable communities whatever G is like. "
         f"Use a larger sample: {design.enlarge}."
+    ]
+
+
+def _ignores_weights(find: "_Partitioner", sample: Sample, ours: Array) -> list[str]:
+    """Replicates differ in their weights, so a function must follow groups planted in those."""
+    n, u, v, w = sample.edges
+    group = np.random.default_rng(0).integers(_PLANTED_GROUPS, size=n)
+    planted = find(u, v, np.where(group[u] == group[v], w, _PLANTED_CONTRAST * w))
+    index = match(ours, planted).rand_index
+    if index <= _SHARED_NOISE or index < _UNMOVED * match(ours, find(u, v, w)).rand_index:
+        return []
+    return [
+        "The method finds the same communities whatever the weights, and a bootstrap is invalid "
+        'for that. Use one that reads them: NetworkX\'s functions may need weight="weight".'
     ]
 
 

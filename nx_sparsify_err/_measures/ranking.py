@@ -23,6 +23,7 @@ _ATTENUATION = 0.5  # over the largest degree, which no eigenvalue exceeds
 # A replicate's last step, as a share of how far a replicate moves the scores. The steps to come
 # add up to a few times that for PageRank and Katz, and for an eigenvector to that over the gap.
 _LAST_STEP = {"pagerank": 1e-2, "katz": 1e-2, "eigenvector": 3e-4}
+_POWER_STEPS = 100  # Where an eigenvector needs more, its gap is small and Lanczos is far faster.
 
 
 class Ranking(Measure):
@@ -136,8 +137,16 @@ def _warmed(statistic: UserStatistic, evidence: Bootstrap) -> Centrality:
     """The same scores from H's solution, and only as precisely as their spread calls for."""
     assert isinstance(statistic.f, Centrality)
     replicator, value = evidence.design.replicator, statistic.value
-    warm = statistic.f = replace(statistic.f, start=value, tolerance=1e-9)
     count: Array = replicator.resample(evidence.options.seed, 0)[:, 0]
-    shift = statistic.shifts(replicator.u, replicator.v, [replicator.weights(count)])
+
+    def shift_by(f: Centrality) -> Array:
+        statistic.f = f
+        return statistic.shifts(replicator.u, replicator.v, [replicator.weights(count)])
+
+    warm = replace(statistic.f, start=value, tolerance=1e-9)
+    if warm.kind == "eigenvector":
+        power = replace(warm, by_lanczos=False)
+        warm = warm if np.isnan(shift_by(replace(power, max_steps=_POWER_STEPS))).any() else power
+    shift = shift_by(warm)
     moved = np.nan_to_num(np.abs(shift).sum() / value.sum())
     return replace(warm, tolerance=max(_LAST_STEP[warm.kind] * moved, 1e-12))
