@@ -17,11 +17,11 @@ TOLERANCE = 0.5
 
 def ranking(args: argparse.Namespace) -> Iterator[list[Any]]:
     yield ["graph", "`Ranking()`", "`Statistic(nx.pagerank)`", "ratio"]
-    for name in available(args.data, "m14", "howard", "migration"):
+    for name in available(args.data, "m14", "migration"):
         H = se.sparsify(load(name, args.data), design="balanced", errors=(), seed=0)
         measures = se.Ranking(), se.Statistic(nx.pagerank)
         jobs = (partial(se.sparsification_error, H, each, seed=0) for each in measures)
-        ours, theirs = median_seconds(*jobs, rounds=2)
+        ours, theirs = median_seconds(*jobs, rounds=1)
         yield [name, duration(ours), duration(theirs), f"{theirs / ours:.1f}"]
 
 

@@ -67,6 +67,12 @@ def test_a_saved_sample_gives_more_estimates_and_a_plot(command, tmp_path):
     assert (tmp_path / "H.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_measure_can_be_asked_for_twice(command):
+    out = command("run edges.csv -N 4000 --seed 0 --json -e eigenvalues:2,eigenvalues:3")[1]
+    sizes = {name: len(result["low"]) for name, result in json.loads(out)["errors"].items()}
+    assert sizes == {"eigenvalues:2": 2, "eigenvalues:3": 3}
+
+
 def test_a_large_file_streams_by_itself(command, monkeypatch):
     monkeypatch.setattr(_inputs, "STREAM_BYTES", 100)
     monkeypatch.setattr(run, "read_files", None)

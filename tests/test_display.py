@@ -52,3 +52,18 @@ def test_the_gap_is_marked(H):
 def test_the_forecast_is_drawn_against_n(H, name):
     draws, error = drawn(H.errors[name].plot_forecast).lines[0].get_data()
     assert error[-1] == pytest.approx(H.errors[name].forecast(round(draws[-1])))
+
+
+def test_exact_values_show_g_beside_h():
+    G = nx.complete_graph(20)
+    H = se.sparsify(G, N=60, method="exact", errors=se.Cuts([range(5)]), seed=0)
+    result = H.errors["cuts"]
+    lines = {line.get_label(): line.get_ydata()[0] for line in drawn(result.plot).lines}
+    assert lines == {"value in G": 75, "value in H": result.estimate[0]}
+    assert f"{result.estimate[0]:.4g} in H, 75 in G" in H.summary()
+
+
+def test_cuts_of_all_of_g_have_no_width():
+    H = se.sparsify(nx.complete_graph(20), edges=190, errors=se.Cuts([range(5)]))
+    assert "75 in [75, 75]" in H.summary()
+    assert H.errors["cuts"].relative == 0

@@ -1,6 +1,7 @@
 """Measures from the command's options, and from the files that they name."""
 
 import argparse
+from collections import Counter
 from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
@@ -29,17 +30,26 @@ def named_measures(args: argparse.Namespace) -> list[Any]:
     if (args.regression is None) != (args.tau is None):
         raise ValueError("--regression FILE and --tau go together.")
     names = [name.strip().lower() for each in args.errors or () for name in each.split(",")]
-    return [_named(name) for name in names if name != "none"]
+    texts = [text for text in dict.fromkeys(names) if text != "none"]
+    kinds = Counter(_parts(text)[0] for text in texts)
+    return [_named(text, repeated=kinds[_parts(text)[0]] > 1) for text in texts]
 
 
-def _named(text: str) -> Any:
-    name, _, k = text.replace("=", ":").partition(":")
-    if name in ("eigenvalues", "normalized-eigenvalues") and (k.isdecimal() or not k):
-        return Eigenvalues(int(k or 10), name != "eigenvalues", name=name)
-    if name in ("ranking", "pagerank", "katz", "eigenvector") and (k.isdecimal() or not k):
-        return Ranking("pagerank" if name == "ranking" else name, int(k or 20), name=name)
-    if name == "communities" and (k.replace(".", "", 1).isdecimal() or not k):
-        return Communities(resolution=float(k or 1))
+def _parts(text: str) -> tuple[str, str]:
+    kind, _, argument = text.replace("=", ":").partition(":")
+    return kind, argument
+
+
+def _named(text: str, repeated: bool) -> Any:
+    """A kind that is asked for twice keeps its argument in its name."""
+    kind, k = _parts(text)
+    name = text if repeated else kind
+    if kind in ("eigenvalues", "normalized-eigenvalues") and (k.isdecimal() or not k):
+        return Eigenvalues(int(k or 10), kind != "eigenvalues", name=name)
+    if kind in ("ranking", "pagerank", "katz", "eigenvector") and (k.isdecimal() or not k):
+        return Ranking("pagerank" if kind == "ranking" else kind, int(k or 20), name=name)
+    if kind == "communities" and (k.replace(".", "", 1).isdecimal() or not k):
+        return Communities(resolution=float(k or 1), name=name)
     if text not in ("frobenius", "operator", "spectral"):
         raise ValueError(f"--errors takes {NAMES}, not {text!r}. See also --cuts and --regression.")
     return text

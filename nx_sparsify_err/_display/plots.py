@@ -21,11 +21,11 @@ def short(label: Any, length: int = 20) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def titled_axes(ax: Any, record: Record, title: str) -> Any:
+def titled_axes(ax: Any, record: Record, title: str, exact: str = "exact") -> Any:
     if ax is None:
         ax = matplotlib("pyplot").subplots(layout="constrained")[1]
     level = record["confidence"]
-    detail = f"{title}, {100 * level:g}% confidence" if level < 1 else f"{title}, exact"
+    detail = f"{title}, {100 * level:g}% confidence" if level < 1 else f"{title}, {exact}"
     flag = "" if record["reliable"] else " (unreliable)"
     ax.set_title(f"{short(record['name'], 28)}{flag}\n{detail}", parse_math=False, fontsize=11)
     ax.spines[["top", "right"]].set_visible(False)
@@ -33,7 +33,7 @@ def titled_axes(ax: Any, record: Record, title: str) -> Any:
 
 
 def plot_forecast(record: Record, error: float, sizes: Any, errors: Any, ax: Any) -> Any:
-    ax = titled_axes(ax, record, "forecast")
+    ax = titled_axes(ax, record, "forecast", "from the exact error")
     N, unit = record["N"], "draws N" if record["design"] == "draws" else "edges"
     ax.plot(sizes, errors, color=BLUE, label="forecast")
     ax.plot([N], [error], "o", color=ORANGE, label=f"this sample, N = {N:,}")
@@ -44,7 +44,8 @@ def plot_forecast(record: Record, error: float, sizes: Any, errors: Any, ax: Any
 
 
 def plot_intervals(record: Record, ax: Any) -> Any:
-    ax = titled_axes(ax, record, "joint intervals")
+    exact = record["confidence"] == 1
+    ax = titled_axes(ax, record, "H against G" if exact else "joint intervals")
     estimate, low, high = (np.array(flat(record[key])) for key in ("estimate", "low", "high"))
     eigenvalues, few = "n_clusters" in record, len(estimate) <= _LABELLED
     order = np.arange(len(estimate)) if few or eigenvalues else np.argsort(estimate)
@@ -55,9 +56,11 @@ def plot_intervals(record: Record, ax: Any) -> Any:
         np.clip(end[order], finite.min() - margin, finite.max() + margin) for end in (low, high)
     )
     bottom, top = ends
-    ax.vlines(
-        x, bottom, top, color=BLUE, linewidth=3 if few else 1, alpha=0.6, label="interval for G"
-    )
+    if exact:
+        ax.plot(x, top, "_", color=BLUE, markersize=14 if few else 4, label="value in G")
+    else:
+        width = 3 if few else 1
+        ax.vlines(x, bottom, top, color=BLUE, linewidth=width, alpha=0.6, label="interval for G")
     if (open_ := np.isinf(high[order])).any():
         ax.plot(x[open_], top[open_], "^", color=BLUE, label="no upper end")
     ax.plot(x, estimate[order], "o", color="black", markersize=4 if few else 1, label="value in H")

@@ -43,9 +43,14 @@ def statement(record: Record) -> str:
         counts = f"{len(record['certain']):,} certain, {len(record['possible']):,} possible"
         return f"top {record['top']:,}: {counts}"
     estimate, low, high = (flat(record[key]) for key in ("estimate", "low", "high"))
-    text = f"{len(estimate):,} intervals, half-width <= {half_width(record):.4g}"
-    if len(estimate) == 1:
-        text = f"{estimate[0]:.4g} in [{low[0]:.4g}, {high[0]:.4g}]"
+    if record["confidence"] == 1:
+        off = max(abs(ours - true) for ours, true in zip(estimate, low, strict=True))
+        one = f"{estimate[0]:.4g} in H, {low[0]:.4g} in G"
+        several = f"{len(estimate):,} values, off by <= {off:.4g}"
+    else:
+        one = f"{estimate[0]:.4g} in [{low[0]:.4g}, {high[0]:.4g}]"
+        several = f"{len(estimate):,} intervals, half-width <= {half_width(record):.4g}"
+    text = one if len(estimate) == 1 else several
     if "n_clusters" in record:
         text += f", n_clusters = {record['n_clusters']}" if record["n_clusters"] else ", no gap"
     return text

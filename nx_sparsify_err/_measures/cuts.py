@@ -74,7 +74,8 @@ class CutIntervals(Intervals):
             inside, self._most - 2 * np.array([high, low]), self._least + np.array([low, high])
         )
         low, high = np.clip(ends, self._least, self._most)
-        return np.minimum(low * (1 - _ROUNDING), value), np.maximum(high * (1 + _ROUNDING), value)
+        slack = _ROUNDING * (self._exhausting_size > self.N)  # G itself has no error at all.
+        return np.minimum(low * (1 - slack), value), np.maximum(high * (1 + slack), value)
 
     def _count_ends(
         self, critical: float, value: Array, error: Array, few: Array
