@@ -215,7 +215,7 @@ def test_a_clean_list_raises_no_doubt(tmp_path, rng, name, label):
         ("a.adjlist", "1 2\n2 3\n", "read_adjlist"),
         ("a.txt", "1 2 3\n2 3\n3 4\n4\n", "read_adjlist"),
         ("a.txt", "a: b\nb: c\n", "read_adjlist"),
-        ("a.txt", "a 2\nb {}\nc {}\nb 1\nc {}\n", "read_adjlist"),
+        ("a.txt", "a 2\nb {}\nc {}\nb 1\nc {}\n", "read_multiline_adjlist"),
         ("a.txt", "(1, 2)\n(2, 3)\n", "half a bracket"),
         ("a.json", '[{"source": 1, "target": 2}]', "read_json"),
         ("a.csv", (AWKWARD / "cytoscape_edge_table.csv").read_text(), "source=.*split"),

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from oracles import weights_of
 
@@ -79,6 +79,7 @@ def test_a_correlation_matrix_is_refused_with_remedies(rng):
     arcs=st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5), st.integers(0, 3)), min_size=1)
 )
 def test_loops_parallel_edges_and_directions(form, arcs):
+    assume(any(weight for *_, weight in arcs))  # Weights that are all 0 raise a doubt.
     for G, rule in ((nx.MultiGraph(), None), (nx.MultiDiGraph(), "max")):
         G.add_nodes_from(range(7))
         G.add_weighted_edges_from(arcs)

@@ -49,6 +49,8 @@ def test_too_many_eigenvalues():
         (1.0, 1e308, 3, "sum of the counts"),
         (1e300, 1e10, 3, "float64"),
         (1.0, 1, 2**31, "nodes must be at most"),
+        (1.0, 1, 2 * 10**9, "MAX_DECLARED_NODES"),
+        (1.0, 1, range(2 * 10**9), "MAX_DECLARED_NODES"),
     ],
 )
 def test_draws_made_elsewhere_that_overflow(unit, count, nodes, message):

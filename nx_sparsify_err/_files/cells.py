@@ -11,7 +11,6 @@ from .._graph.read_options import WHITESPACE, ReadOptions
 from .._graph.spellings import INTEGER
 
 OWN_HEADER = ["source", "target", "weight"]
-MISSING = frozenset(("", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"))
 _NUMBER = re.compile(r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]++)(e[+-]?[0-9]++)?|inf|infinity)", re.I)
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}([.,' \xa0\u202f])[0-9]{3}(\1[0-9]{3})*(?!\1)([.,][0-9]+)?"

@@ -26,6 +26,8 @@ _AS_CSV = "Export its edges as CSV or GraphML."
 _BY_NETWORKX = "Pass nx.read_adjlist(path) as the graph."
 _BY_IGRAPH = "Read it with igraph, and pass that graph."
 _DL_HEADING = rb"\s*dl[\s,]+(n[rcm]?\s*[=\s]\s*\d+\W+[a-z]|n[rc]?\s*=|format)"
+# A node and its degree, and then one neighbour with its attributes.
+_MULTILINE = rb"(#.*\n)*+(.+\W0\n)*[^\s#][^\n{]*\W\d+\n([^\s,;|]+[ ,;|]|[^\t\n]+\t)\{['}]"
 # Formats that are not read: their names, suffixes, first bytes, and what to do.
 _OTHERS = [
     ("DOT", ".dot .gv", rb"(\s*+(//|#).*)*+\s*(strict\s+)?(di)?graph\b[^\n{,]*\s*\{", _AS_CSV),
@@ -36,6 +38,7 @@ _OTHERS = [
     ("TGF", ".tgf", None, "Pass skip_rows= to reach the edges, with format=\"edgelist\"."),
     ("LEDA", ".gw .leda", rb"(#.*\s+)*LEDA\.GRAPH", "Pass nx.read_leda(path) as the graph."),
     ("graph6", ".g6 .s6", rb">>(graph|sparse)6<<", "Pass nx.read_graph6(path) as the graph."),
+    ("a multiline adjacency list", "", _MULTILINE, "Pass nx.read_multiline_adjlist(path)."),
     ("an adjacency list", ".adjlist .adj", rb"#.*\n# GMT .*\n#", _BY_NETWORKX),
     ("MATLAB", ".mat", rb"MATLAB \d\.\d MAT", "Pass a matrix from scipy.io.loadmat(path)."),
     ("a NumPy array", ".npy", rb"\x93NUMPY", "Pass np.load(path) as the graph."),
@@ -48,17 +51,20 @@ _OTHERS = [
 
 
 def detect_format(file: TextFile, options: ReadOptions) -> str:
-    if options.format is not None:
+    """Parquet and workbooks may hold edges or a matrix, so `format` can say which of those."""
+    if options.format not in (None, "edgelist", "matrix"):
         return options.format
     path, suffix = file.path, format_suffix(file.path)
     with path.open("rb") as raw:
         magic = raw.read(4)
-    if magic == b"PAR1" or suffix in (".parquet", ".npz"):
-        return "parquet" if magic == b"PAR1" else _SUFFIXES[suffix]
-    if magic == ZIP_MAGIC:
-        members = {member.filename for member in zip_members(path)}
-        if "xl/workbook.xml" in members:
-            return "xlsx"
+    members = {member.filename for member in zip_members(path)} if magic == ZIP_MAGIC else set()
+    if "xl/workbook.xml" in members:
+        return "xlsx"
+    if magic == b"PAR1":
+        return "parquet"
+    if options.format or suffix in (".parquet", ".npz"):
+        return options.format or _SUFFIXES[suffix]
+    if members:
         if SAVED_MANIFEST in members:
             problem = "this is a saved sample. Open it with load, or `nx-sparsify error`."
             raise fault(path, None, problem)

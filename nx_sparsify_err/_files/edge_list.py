@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from .._graph.column_evidence import MISSING
 from .._graph.edge_rows import EdgeRows, edge_rows
 from .._graph.read_options import WHITESPACE, ReadOptions, fault
 from .._graph.spellings import INTEGER, whole_number_in
@@ -85,7 +86,20 @@ class EdgeListFile:
             edges = self._without_leading_comments(block)
             rows = None if as_text or padded else self._with_arrow(edges, "int64", as_text)
             rows = rows or self._with_arrow(edges, "string", as_text)
-        return self._typed(rows or self._row_by_row(block.decode()), as_text), lines
+        rows = rows or self._row_by_row(block.decode())
+        if not self.options.labels:
+            self._doubt_bare_labels(rows, block)
+        return self._typed(rows, as_text), lines
+
+    def _doubt_bare_labels(self, rows: EdgeRows, block: bytes) -> None:
+        for label in sorted(MISSING.intersection(rows.dictionary or ())):
+            if self.layout.quotes_labels and (
+                _mentions(rows, (label,)) > block.count(f'"{label}"'.encode())
+            ):
+                self.doubts.append(
+                    f"{label} was read as a node, but it alone has no quotation marks. If it marks "
+                    'a missing end, remove its rows, and if not pass labels="text".'
+                )
 
     def _without_leading_comments(self, block: bytes) -> bytes:
         marks, end = tuple(mark.encode() for mark in self.layout.head.comments), 0

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._graph import column_names as naming
-from .._graph.column_evidence import CHANCE_ROWS, DATE
+from .._graph.column_evidence import AMOUNT, CHANCE_ROWS, DATE, MISSING
 from .._graph.read_options import WHITESPACE, ReadOptions, fault
-from .cells import MISSING, is_number
+from .cells import is_number
 from .table_head import Row, TableHead
 
 _TITLE_ROWS = 8  # the most that are looked past for a header
@@ -71,7 +71,8 @@ def _commented_names(head: TableHead, before: int) -> list[Row]:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or bool(DATE.fullmatch(cell)) or cell[:1] + cell[-1:] == "{}"
+    amount = not cell[-1:].isalpha() and AMOUNT.fullmatch(cell[:40])  # "12 Main" is a label.
+    return is_number(cell) or bool(amount or DATE.fullmatch(cell)) or cell[:1] + cell[-1:] == "{}"
 
 
 def _is_heading(head: TableHead, at: int) -> bool:

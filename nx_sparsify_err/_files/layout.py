@@ -3,12 +3,13 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from .._graph import column_names as naming
-from .._graph.column_evidence import SAMPLE_ROWS, Column
+from .._graph.column_evidence import MISSING, SAMPLE_ROWS, Column
 from .._graph.columns import Columns, choose_columns
+from .._graph.missing_weights import could_weigh
 from .._graph.read_options import ReadOptions, fault
 from .._graph.spellings import INTEGER
 from .cells import OWN_HEADER, attributes_in, guess_decimal, is_number, number, thousands_doubts
@@ -41,6 +42,12 @@ class Layout:
     def is_guarded(self) -> bool:
         """Written by `write_graph_file`, with apostrophes before some labels."""
         return (self.names or [])[:3] == OWN_HEADER
+
+    @cached_property
+    def quotes_labels(self) -> bool:
+        """As R does, which leaves only a missing value bare."""
+        text = "".join(self.head.lines)
+        return all(f'"{label}"' in text for label in sorted(self.labels - MISSING)[:20] or "\n")
 
     @property
     def has_integers(self) -> bool:
@@ -160,9 +167,7 @@ def _with_dicts(table: list[Column], data: list[Row], options: ReadOptions) -> C
     for _, cells in data:
         with suppress(ValueError):  # It is refused later, with its line.
             examples.update(attributes_in(cells[-1]))
-    numeric = [
-        k for k, x in examples.items() if type(x) in (int, float) and naming.may_be_weight(k)
-    ]
+    numeric = any(could_weigh(*example) for example in examples.items())
     if key not in examples and (numeric or key != "weight"):
         doubt = f"The first edges have {list(examples)} and no {key!r}, so their weights are 1."
         columns = replace(columns, doubts=(f"{doubt} Choose with weight=, or pass weight=False.",))
@@ -189,9 +194,7 @@ def _check_unnamed(table: list[Column], columns: Columns) -> list[str]:
 def _check_labels(sources: list[str], targets: list[str]) -> list[str]:
     """Labels should not look like pieces of a cell, nor like several cells."""
     labels = sources + targets
-    if sources and (
-        all(x.endswith(":") for x in sources) or any(x[:2] in ("{}", "{'") for x in targets)
-    ):
+    if sources and all(x.endswith(":") for x in sources):
         raise ValueError(f"rows such as that of {sources[0]!r} list neighbours. {ADJACENCY_LIST}")
     if 2 * len(halves := list(filter(has_half_a_bracket, labels))) >= len(labels) > 0:
         raise ValueError(

@@ -4,11 +4,7 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .._graph import assemble
-from .._graph.matrices import from_biadjacency
-from .._graph.nodes import Nodes
+from .._graph.matrices import from_sides
 from .._graph.read_options import ReadOptions, fault
 from .._graph.weighted_graph import WeightedGraph
 
@@ -25,15 +21,9 @@ def matrix_graph(
     if options.weight not in (None, False, "weight"):
         raise fault(path, None, f"a matrix has only its entries, and no weight {options.weight!r}.")
     try:
-        weights = matrix != 0 if options.weight is False else matrix
-        if options.bipartite:
-            return from_biadjacency(labels[0], labels[1], weights)
-        graph = assemble.from_matrix(Nodes(labels[0]), weights, options.symmetrize)
+        return from_sides(labels, matrix, options)
     except (TypeError, ValueError) as error:
         raise fault(path, None, str(error)) from None
-    if loops := np.count_nonzero(matrix.diagonal()):
-        graph.notes = (f"Loops dropped: {loops:,}.",)
-    return graph
 
 
 def numbered_sides(shape: tuple[int, ...], first: int) -> tuple[range, range]:

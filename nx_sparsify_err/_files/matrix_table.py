@@ -10,11 +10,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._graph import column_names as naming
+from .._graph.column_evidence import DATE, MISSING
 from .._graph.read_options import ReadOptions, fault
 from .._graph.spellings import INTEGER, one_spelling
 from .._graph.weighted_graph import WeightedGraph
 from .cells import (
-    MISSING,
     guess_decimal,
     is_number,
     number,
@@ -38,6 +38,8 @@ class _Margins(NamedTuple):
 
 def holds_matrix(file: TextFile, options: ReadOptions) -> bool:
     chosen = options.source, options.target, None if options.weight is False else options.weight
+    if options.format in ("matrix", "edgelist"):
+        return options.format == "matrix"
     return chosen == (None,) * 3 and _margins(TableHead.of(file, options), options) is not None
 
 
@@ -46,6 +48,8 @@ def _margins(head: TableHead, options: ReadOptions) -> _Margins | None:
     rows = [cells for _, cells in head.rows]
     for at in range(0 if options.header is False else min(len(rows), _TITLE_ROWS)):
         if _labels_repeat(rows[at], rows[at + 1 :], head.is_whole):
+            return _Margins(at, True, True)
+        if options.bipartite and _heads_two_kinds(rows[at], rows[at + 1 :]):
             return _Margins(at, True, True)
     if not rows or naming.named_ends(rows[0]) or naming.plain(rows[0][-1]) in naming.WEIGHTS:
         return None
@@ -70,10 +74,21 @@ def _labels_repeat(cells: list[str], rows: list[list[str]], is_whole: bool) -> b
             mostly = sum(map(is_number, values)) > 0.8 * len(values)
             repeats = {x.casefold() for x in below} <= {x.casefold() for x in names}
             # Under an empty corner, rows that are not just numbered have labels.
-            labelled = not (cells[0] or naming.named_ends(cells) or is_number(below[0]))
+            labelled = not (cells[0] or naming.name_edges(cells) or is_number(below[0]))
             if mostly and (repeats or (labelled and len(below) == len(names))):
                 return True
     return False
+
+
+def _heads_two_kinds(cells: list[str], rows: list[list[str]]) -> bool:
+    """Each row has a label of its own, and then only numbers. A few named columns may be edges."""
+    labels = {row[0] for row in rows if not (is_number(row[0]) or DATE.fullmatch(row[0]))}
+    cornered = not cells[0] or all(len(row) == len(cells) + 1 for row in rows)
+    wide = len(cells) > 4 and all(map(naming.may_be_weight, cells[1:]))
+    if not ((cornered or wide) and len(labels) == len(rows) > 1) or naming.name_edges(cells):
+        return False
+    values = [cell for row in rows[:_COMPARED_ROWS] for cell in row[1:] if cell not in MISSING]
+    return len(cells) > 1 and bool(values) and all(map(is_number, values))
 
 
 def _is_adjacency(rows: list[list[str]], is_whole: bool) -> bool:

@@ -4,7 +4,7 @@ import errno
 import glob
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from .._runtime.notices import warn
 from .._runtime.threads import Workers
 from .detect import detect_format
 from .edge_list import EdgeListFile, TextLabelsError
-from .parquet import ParquetFile
+from .parquet import ParquetFile, parquet_matrix
 from .text import TextFile
 
 
@@ -38,14 +38,24 @@ def expand(where: Any) -> list[Path]:
             path, None, "this is a pipe or device, and a graph must be read more than once."
         )
     found = path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path), recursive=True))
-    # Spark and Hadoop leave markers such as _SUCCESS and .crc beside their parts.
-    paths = sorted((p for p in found if p.name[0] not in "._" and not p.is_dir()), key=_numerically)
+    paths = sorted(_files_among(found), key=_numerically)
     if not paths:
-        reason = "No files in this folder" if path.is_dir() else os.strerror(errno.ENOENT)
+        reason = "No files in this folder; a glob such as folder/**/* reaches those in others"
+        reason = reason if path.is_dir() else os.strerror(errno.ENOENT)
         raise FileNotFoundError(errno.ENOENT, reason, str(where))
-    if path.is_dir():
+    if paths[0].parent == path:
         _warn_of_gap(path, paths)
     return paths
+
+
+def _files_among(found: Iterable[Path]) -> list[Path]:
+    """Or else those in partitions, which are folders such as year=2020."""
+    # Spark and Hadoop leave markers such as _SUCCESS and .crc beside their parts.
+    shown = [path for path in found if path.name[0] not in "._"]
+    partitions = (path for path in shown if "=" in path.name)
+    return [path for path in shown if not path.is_dir()] or [
+        file for folder in partitions for file in _files_among(folder.iterdir())
+    ]
 
 
 def _numerically(path: Path) -> list[Any]:
@@ -61,10 +71,13 @@ def _warn_of_gap(folder: Path, paths: list[Path]) -> None:
 
 
 class FileParts:
-    def __init__(self, files: list[TextFile], options: ReadOptions) -> None:
+    def __init__(
+        self, files: list[TextFile], options: ReadOptions, kind: str | None = None
+    ) -> None:
+        """`kind` is their format, if that is known already."""
         self.as_text = options.labels == "text"
         filled = [file for file in files if file.path.stat().st_size] or files[:1]
-        self.parts = [_open_part(file, options) for file in filled]
+        self.parts = [_open_part(file, options, kind) for file in filled]
         self.options = self.parts[0].options
         if len({part.columns.weight is None for part in self.parts}) > 1:
             bare = next(part.path for part in self.parts if part.columns.weight is None)
@@ -95,8 +108,12 @@ def open_parts(paths: list[Path], options: ReadOptions) -> FileParts:
     return FileParts([TextFile(path, options.encoding) for path in paths], options)
 
 
-def _open_part(file: TextFile, options: ReadOptions) -> EdgeListFile | ParquetFile:
-    kind = detect_format(file, options)
+def _open_part(
+    file: TextFile, options: ReadOptions, known: str | None
+) -> EdgeListFile | ParquetFile:
+    kind = known or detect_format(file, options)
+    if kind == "parquet" and not known and parquet_matrix(file.path, options) is not None:
+        kind = "matrix"
     if kind not in ("edgelist", "parquet"):
         problem = (
             f"its format is {kind!r}, and only edge lists and Parquet are read in parts or "

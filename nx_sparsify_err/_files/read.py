@@ -1,7 +1,6 @@
 """Reading a graph from a file."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from .matrix_table import holds_matrix, read_matrix_table
 from .metis import read_metis
 from .npz import read_npz
 from .pajek import read_pajek
+from .parquet import read_parquet_matrix
 from .parts import FileParts, expand, open_parts
 from .sif import read_sif
 from .spreadsheet import SheetText
@@ -133,8 +133,10 @@ def _read_file(file: TextFile, kind: str, options: ReadOptions, workers: Workers
         kind = "matrix" if holds_matrix(file, options) else "edgelist"
     if options.bipartite and kind not in _TWO_KINDS:
         raise fault(file.path, None, f"{kind} has no use for bipartite=, so leave that out.")
+    if kind == "parquet" and (matrix := read_parquet_matrix(file.path, options)) is not None:
+        return matrix
     if kind not in _READERS:
-        return read_whole(FileParts([file], replace(options, format=kind)), workers)
+        return read_whole(FileParts([file], options, kind), workers)
     graph = _READERS[kind](file, options)
     graph.notes, graph.nodes = (*file.notes, *graph.notes), graph.nodes.doubting(*file.doubts)
     return graph

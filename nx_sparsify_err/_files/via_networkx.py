@@ -11,6 +11,7 @@ from typing import Any
 import networkx as nx
 
 from .._graph.column_names import may_be_weight
+from .._graph.missing_weights import with_weight_doubts
 from .._graph.networkx_edges import EdgeListing
 from .._graph.pairs import from_pairs
 from .._graph.read_options import ReadOptions, fault
@@ -41,6 +42,9 @@ def read_with_networkx(file: TextFile, options: ReadOptions, kind: str) -> Weigh
         graph = from_pairs(listing.nodes, block, options.symmetrize, not G.is_directed())
     except (TypeError, ValueError, OverflowError) as error:
         raise fault(path, None, str(error)) from None
+    if weight is None and options.weight is None:
+        examples = {name: x for *_, data in G.edges(data=True) for name, x in data.items()}
+        graph.nodes = with_weight_doubts(graph.nodes, "weight", examples)
     graph.attribute_rows = listing.attribute_rows
     return graph
 

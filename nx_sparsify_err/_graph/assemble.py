@@ -18,8 +18,13 @@ _NEGATIVE_HINT = (
     " For correlations or signed ties, take absolute values, set the negative ones to 0, or shift "
     "them, as in (1 + r) / 2."
 )
+WEIGHTLESS_DOUBT = (
+    "Every weight is 0, so the graph has no edges and every error is 0. Choose other weights with "
+    "weight=, or pass weight=False to count each edge as 1."
+)
 # Two directions that differ by less were equal before some arithmetic or printing.
 ROUNDING = 1e-10
+_PRINTED = 1e-3  # what a sum may be off by once its terms are rounded for a report
 _NEGLIGIBLE_SHARE = 1e-5  # of a row's largest entry; times ROUNDING it is a few of its last bits
 
 
@@ -53,6 +58,15 @@ def checked_weights(nodes: Nodes, u: Array, v: Array, weights: Any, what: str = 
             fault(e, float(w[e])) + _NEGATIVE_HINT * bool(what == "weight" and w[e] < 0)
         )
     return w
+
+
+def is_weightless(u: Array, v: Array, w: Array) -> bool:
+    """Whether edges are listed, and all weigh 0. A loop of weight 0 only lists its node."""
+    return not w.any() and bool((u != v).any())
+
+
+def with_zero_doubt(nodes: Nodes, u: Array, v: Array, w: Array) -> Nodes:
+    return nodes.doubting(WEIGHTLESS_DOUBT) if is_weightless(u, v, w) else nodes
 
 
 def _summed(n: int, u: Array, v: Array, w: Array) -> sp.csr_array:
@@ -95,6 +109,7 @@ def from_listed(
 ) -> WeightedGraph:
     """From the checked edges of a graph that says whether it is directed."""
     require_undirected(directed, symmetrize)
+    nodes = with_zero_doubt(nodes, u, v, w)
     if symmetrize is None or not directed:
         return from_undirected(nodes, u, v, w)
     return from_upper(nodes, combine(*directions(len(nodes), u, v, w), symmetrize))
@@ -120,10 +135,33 @@ def from_matrix(nodes: Nodes, matrix: Any, symmetrize: str | None) -> WeightedGr
             "The matrix looks like a Laplacian: positive on the diagonal and negative off it. "
             f"Pass the adjacency matrix, which is diag(L) - L.{_NEGATIVE_HINT}"
         )
-    forward, backward = directions(len(nodes), u, v, checked_weights(nodes, u, v, weights))
+    w = checked_weights(nodes, u, v, weights)
+    nodes = with_zero_doubt(nodes, u, v, w).doubting(*totals_doubts(matrix.shape, u, v, w))
+    forward, backward = directions(len(nodes), u, v, w)
     if symmetrize is None:
         _refuse_asymmetry(nodes, forward, backward, rounding)
     return from_upper(nodes, combine(forward, backward, symmetrize or "max"))
+
+
+def ends_in_sums(shape: tuple[int, int], u: Array, v: Array, w: Array) -> bool:
+    """Whether the last row of a matrix is the sum of two or more others."""
+    last = u == shape[0] - 1
+    if shape[0] < 3 or not 0 < np.sum(w, where=last) < np.inf:
+        return False
+    sums, others = (np.bincount(v[at], w[at], shape[1]) for at in (last, ~last))
+    return bool(np.allclose(sums, others, rtol=_PRINTED, atol=0))
+
+
+def totals_doubts(shape: tuple[int, int], u: Array, v: Array, w: Array) -> list[str]:
+    """A few small counts add up by chance, so one margin alone must be long."""
+    rows, columns = ends_in_sums(shape, u, v, w), ends_in_sums(shape[::-1], v, u, w)
+    if not ((rows and (columns or shape[1] >= 8)) or (columns and shape[0] >= 8)):
+        return []
+    which = " and ".join(["row"] * rows + ["column"] * columns)
+    return [
+        f"The sums of the others are in the matrix's last {which}, which became a node. Remove "
+        "totals, or if it is a node, put another last."
+    ]
 
 
 def _looks_like_laplacian(u: Array, v: Array, w: Array) -> bool:

@@ -23,6 +23,12 @@ DATE = re.compile(
     r"|(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])|\d\d?:\d\d(?!:\w\w:))([T :.].*)?",
     re.IGNORECASE,
 )
+MISSING = frozenset(("", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"))
+# A number, perhaps with a currency or unit. A leading zero makes it a code.
+AMOUNT = re.compile(
+    r"\s*[$€£¥<>~]?\s?[+-]?(?!0\d)\d+([,.' ]\d{3})*([.,]\d+)?([eE][+-]?\d+)?"
+    r"(\s?[%‰$€£¥]|\s[A-Za-z]{1,4})?\s*"
+)
 _EPOCH_SECONDS = 8e8, 2.2e9  # from 1995 to 2039
 
 
@@ -63,6 +69,13 @@ class Column:
         """Empty unless most cells are numbers; one that is not is a fault, and is named later."""
         numbers = [cell for cell in self.cells if isinstance(cell, Real)]
         return numbers if 2 * len(numbers) >= len(self.cells) - self.cells.count(None) else []
+
+    @cached_property
+    def has_amounts(self) -> bool:
+        """Whether most cells that are not missing hold a number, if only as text."""
+        filled = [str(cell) for cell in self.cells if cell is not None and cell not in MISSING]
+        amounts = [cell for cell in filled if len(cell) < 40 and AMOUNT.fullmatch(cell)]
+        return 2 * len(amounts) > len(filled) and not self.has_dates
 
     @cached_property
     def is_whole(self) -> bool:
@@ -126,6 +139,13 @@ def _comparable(cell: Any) -> Any:
     if isinstance(cell, datetime.date):
         return cell.isoformat()
     return None if cell is None or cell == "" else str(cell)
+
+
+def collisions(a: Column, b: Column) -> tuple[float, float]:
+    """The shares of the rows that are loops and that repeat a pair, if these are the ends."""
+    pairs = list(zip(a.cells, b.cells, strict=True))
+    rows = max(len(pairs), 1)
+    return sum(x == y for x, y in pairs) / rows, (len(pairs) - len(set(pairs))) / rows
 
 
 def kinship(a: Column, b: Column) -> float:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 
@@ -28,6 +29,9 @@ AUTOMATIC = re.compile(r"(v|x|var|col|column|c|f)?\d+")  # from R, pandas, Spark
 _NO_WEIGHT = re.compile(
     r"^$|id$|index|^unnamed|^level0|time|date|year|label|type|key|dist|length|cost"
 )
+# Such a name fits a measure too, as jaccard_index and amount_paid do.
+AMBIGUOUS = re.compile(r".+(id|index)")
+NO_ID = re.compile(r".*(paid|lipid|acid|fluid|liquid|solid)")
 SELDOM_WEIGHT = re.compile(
     r"(adj|raw)?[pq](val(ue)?s?(adj.*)?|adj)|.*pvalue|fdr|km|miles|latency|rank|sign|lat(itude)?|lon(gitude)?|layer|wave"
     r"|t|ts|day|week|month|hour|epoch|step|when|start|end|(created|updated|sent)(at|on|utc)?"
@@ -51,12 +55,29 @@ def may_be_weight(name: Any) -> bool:
     return not _NO_WEIGHT.search(plain(name))
 
 
+def names_a_code(name: Any) -> bool:
+    """Whether whole numbers under this name surely measure nothing, as under edge_id or type."""
+    last = "".join(_words(name)[-1:])
+    return last in ("id", "key", "label", "type", "timestamp", "date", "year")
+
+
 def named_ends(names: Sequence[Any]) -> tuple[int, int] | None:
     found = [plain(name) for name in names]
+    # A series, as gene1, gene2, gene3 or the alphabet, heads the columns of a matrix.
+    alphabet = re.search(",s,t,u,v,|,u,v,w,x,", f",{','.join(found)},")
     for source, target in _ENDS:
         if source in found and target in found:
-            return found.index(source), found.index(target)
+            series = alphabet if source == "u" else f"{source.removesuffix('1')}3" in found
+            if not (series and len(found) > 3):
+                return found.index(source), found.index(target)
     return None
+
+
+def name_edges(names: Sequence[Any]) -> bool:
+    """Whether these head a list of edges rather than the columns of a matrix."""
+    weighted = any(plain(name) in WEIGHTS and plain(name) != "w" for name in names)
+    kinds = (name_two_kinds(a, b) for a, b in pairwise(names[:4]) if plain(a))
+    return weighted or named_ends(names) is not None or any(kinds)
 
 
 def _words(name: Any) -> list[str]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from . import column_names as naming
-from .column_evidence import CHANCE_ROWS, Column
+from .column_evidence import CHANCE_ROWS, Column, collisions
 from .ends import guess_ends
 from .read_options import ReadOptions
 
@@ -44,9 +44,15 @@ def choose_columns(table: Sequence[Column], options: ReadOptions) -> Columns:
         if source or target:  # The user has looked, and the other end is the guess's.
             doubts, other = [], guess[bool(source)]
             guess = (other, other) if other in rest else (rest[0], rest[0])
+        elif options.bipartite and not options.format and _may_be_matrix(table, *guess):
+            doubts.append(
+                "Each row was read as one edge, but the table may be a matrix with a node for each "
+                'column. Pass format="matrix" if it is, or else name source= and target=.'
+            )
         source, target = source or guess[0], target or guess[1]
     if options.weight is None:
-        others = [c for c in table if c not in (source, target)]
+        index = [c for c in table[: source.position] if c.is_called(naming.INDEX)]
+        others = [c for c in table if c not in (source, target, *index)]
         named = naming.named_ends([source.word, target.word])
         weight = _guess_weight(others, 0 if named else source.position, doubts)
     if len({source, target, weight}) < 3:
@@ -97,13 +103,43 @@ def _guess_weight(others: list[Column], first_end: int, doubts: list[str]) -> Co
         )
     # A name and values that both speak against a weight leave no doubt, and nor do times alone.
     unsure = [c for c in numeric if (c.word or c in seldom) and (c in seldom) != c.has_times]
-    for column in likely or unsure[:1]:
+    # Neither a name nor the way that numbers are stored rules out a column by itself.
+    named = [c for c in others if c not in numeric and (c.word is not None or not c.numbers)]
+    passed = [c for c in named if c.has_amounts and not _is_record(c)]
+    measures = [c for c in passed if _is_measure(c)]
+    if not likely and len(measures) == 1:
+        likely, measures = measures, []
+    for column in likely or [*passed, *unsure][:1]:
         choose = f"Pass weight={column.option} to use it, or weight=False to ignore it."
-        if not likely:
+        if not column.numbers:
+            doubts.append(
+                f"Every weight is 1, since {column} holds text. {choose} Each weight must be a "
+                "bare number, with no unit, and none missing."
+            )
+        elif not likely:
             doubts.append(f"Every weight is 1, since {column} seems to be no weight. {choose}")
-        elif reason := _unlike_weights(column):
+        elif reason := f"may be in {measures[0]}" if measures else _unlike_weights(column):
             doubts.append(f"The weights were read from {column}, but {reason}. {choose}")
     return likely[0] if likely else None
+
+
+def _is_record(column: Column) -> bool:
+    """Whether its values bear out a name that speaks of ids, kinds or times."""
+    if column.has_times or (column.is_called(naming.TIME) and column.never_falls):
+        return True
+    if column.numbers and not column.is_whole:
+        return False
+    numbered = column.counts_rows or (column.is_distinct and len(column.cells) >= 4 * CHANCE_ROWS)
+    ids = column.is_called(naming.INDEX) or column.is_called(naming.AMBIGUOUS)
+    return naming.names_a_code(column.name) or (numbered and ids and not _is_measure(column))
+
+
+def _is_measure(column: Column) -> bool:
+    """In spite of a name that ends as an id's does, for ids have no fractions."""
+    if not column.numbers or naming.names_a_code(column.name):
+        return False
+    fractions = column.is_called(naming.AMBIGUOUS) and not column.is_whole
+    return (fractions or column.is_called(naming.NO_ID)) and min(column.numbers) >= 0
 
 
 def _unlike_weights(column: Column) -> str | None:
@@ -119,6 +155,16 @@ def _unlike_weights(column: Column) -> str | None:
         return "it counts the rows"
     rising = len(column.labels) >= CHANCE_ROWS and column.never_falls
     return "it never falls, as if it held times" if rising and column.word is None else None
+
+
+def _may_be_matrix(table: Sequence[Column], source: Column, target: Column) -> bool:
+    """Numbers under names that say nothing, and a label for each row or ends that often repeat."""
+    first, *rest = [c for c in table if not (c.is_called(naming.INDEX) and c.counts_rows)] or table
+    if len(rest) < 2 or not all(c.word and c.numbers for c in rest):
+        return False
+    labelled = first.is_distinct and (first is source or not first.counts_rows)
+    odd = labelled or collisions(source, target)[1] > 0.25 or not target.is_whole
+    return odd and not naming.name_edges([c.name for c in table])
 
 
 def _may_be_two_kinds(a: Column, b: Column) -> bool:

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
+from .._runtime.checks import one_of
 from .._runtime.notices import warn
 from .._runtime.threads import Workers
 from . import edge_index, libraries, matrices
@@ -15,7 +16,7 @@ from .matrix_graph import MatrixGraph, contents_of
 from .networkx_edges import EdgeListing
 from .pairs import read_whole
 from .read_options import ReadOptions
-from .tables import FrameSource
+from .tables import FrameSource, may_hold_matrix
 from .weighted_graph import WeightedGraph
 
 COMMON_OPTIONS = ("weight", "symmetrize", "edge_data")
@@ -58,7 +59,7 @@ def converter_for(G: Any) -> Converter:
     if edge_index.is_data(G):
         return Converter(edge_index.from_data)
     if isinstance(G, Iterable) and _may_hold_edges(G):
-        return Converter(from_tuples, (*COMMON_OPTIONS, "bipartite", "labels"))
+        return Converter(from_tuples, TABLE_OPTIONS)
     if comes_from(G, "torch_geometric"):
         raise TypeError(
             f"G is a {type_name(G)} with no edge_index of its own. Pass G.to_homogeneous() for "
@@ -118,8 +119,16 @@ def _from_frame(frame: Any, options: ReadOptions) -> WeightedGraph:
         frame = frame.collect()
     if getattr(frame, "ndim", 2) == 1:  # a Series from `groupby` or `stack`
         frame = frame.to_frame(frame.name or "weight")
-    if matrices.is_labelled(frame, options):
-        return matrices.from_labelled(frame, options)
+    one_of("A DataFrame's format", options.format, (None, "edgelist", "matrix"))
+    in_pandas = frame
+    if not hasattr(frame, "iloc"):
+        import pyarrow as pa
+
+        frame = pa.table(frame)
+        shaped = may_hold_matrix(frame.schema, len(frame), options)
+        in_pandas = frame.to_pandas() if shaped else None
+    if in_pandas is not None and matrices.is_labelled(in_pandas, options):
+        return matrices.from_labelled(in_pandas, options)
     graph = read_whole(FrameSource(frame, options), Workers.checked())
     graph.read_with = options.read_with
     return graph

@@ -4,16 +4,21 @@ They are those that are named so, or else the first two that can hold nodes. Tha
 against every other pair, by how far each draws on the same labels.
 """
 
+from collections import Counter
 from itertools import combinations
 
+import numpy as np
+
 from . import column_names as naming
-from .column_evidence import CHANCE_ROWS, Column, kinship
+from .column_evidence import CHANCE_ROWS, Column, collisions, kinship
 
 Pair = tuple[Column, Column]
 
 _SEARCHED_COLUMNS = 16  # Ends that stand further to the right are found only by their names.
 # Small ids and small weights coincide, so numbers must share this much of their labels to count.
 _SOME, _MOST = 0.15, 0.5
+_OFTEN = 0.1  # a share of the rows that stray loops and repeats do not reach
+_SUSPECT, _SURE = 2, 6  # Chance gives such odds once in 7 tables, and once in 400.
 
 
 def guess_ends(table: list[Column], doubts: list[str]) -> Pair:
@@ -29,6 +34,12 @@ def guess_ends(table: list[Column], doubts: list[str]) -> Pair:
         return a, b
     usual, *others = combinations(possible, 2)
     rivals = [pair for pair in others if _could_replace(pair, usual)]
+    # Counts or kinds may share their few labels with an end, but then make loops and repeats.
+    simple = max([usual, *others], key=lambda pair: _simplicity(pair, usual))
+    if (odds := _simplicity(simple, usual)) > (_SURE if rivals else _SUSPECT):
+        ends, other = (simple, usual) if odds > _SURE else (usual, simple)
+        doubts.append(_doubt(ends, f"and may be {other[0]} and {other[1]}", other))
+        return ends
     if not rivals:
         if table[0].is_called(naming.ROW_ID) and len(possible) > 3 and not kinship(*usual):
             raise ValueError(
@@ -88,6 +99,34 @@ def _may_be_bookkeeping(column: Column) -> bool:
         coded or column.never_falls or column.is_called(naming.ROW_ID)
     )
     return few_kinds or numbered or column.has_times or column.has_years
+
+
+def _simplicity(rival: Pair, usual: Pair) -> float:
+    """The log of the odds that the rivals list each edge once, where the usual ends collide.
+
+    It is the number of loops that unrelated columns would make, and these avoid. If each row has
+    the smaller label first, so that no row is reversed either, those count too.
+    """
+    (loops, repeats), (a, b), rows = collisions(*usual), rival, len(rival[0].cells)
+    if rows < 4 * CHANCE_ROWS or loops + repeats < _OFTEN:
+        return 0
+    their_loops, their_repeats = collisions(a, b)
+    if their_loops or 4 * their_repeats > repeats:
+        return 0
+    ours, theirs = (len(x.labels & y.labels) for x, y in (usual, rival))
+    richer = theirs > 2 * ours and kinship(a, b) > _SOME
+    if set(usual).isdisjoint(rival):  # A start and an end in time would pass too, but for names.
+        flags = len(usual[0].labels) <= 3
+        return (richer and loops > _OFTEN) * (2 * _SURE if _match(rival) else flags * _SURE)
+    # The first rows of a long, sorted table show too few labels to be richer.
+    richer |= repeats > 1 - _OFTEN and not their_repeats and kinship(a, b) > _SOME
+    counts = Counter(b.cells)
+    avoided = sum(counts[label] for label in a.cells)
+    if len(a.numbers) == len(b.numbers) == rows:
+        for low, high in ((a.numbers, b.numbers), (b.numbers, a.numbers)):
+            if all(x < y for x, y in zip(low, high, strict=True)):
+                avoided = int(np.searchsorted(sorted(high), low, "right").sum())
+    return max(avoided / rows, richer * _SURE)
 
 
 def _could_replace(rival: Pair, usual: Pair) -> bool:

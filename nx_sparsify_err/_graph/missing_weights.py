@@ -5,8 +5,17 @@ from numbers import Real
 from typing import Any
 
 from .._runtime.notices import warn
-from .column_names import may_be_weight
+from .column_evidence import Column
+from .column_names import names_a_code
 from .nodes import Nodes
+
+
+def could_weigh(name: Any, value: Any) -> bool:
+    """Whether an attribute holds numbers that are not plainly codes or times."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    column = Column(0, name, lambda: [value])
+    return not (column.has_times or (names_a_code(name) and column.is_whole))
 
 
 def with_weight_doubts(nodes: Nodes, weight: Hashable | None, examples: Mapping[Any, Any]) -> Nodes:
@@ -16,15 +25,11 @@ def with_weight_doubts(nodes: Nodes, weight: Hashable | None, examples: Mapping[
     if weight != "weight":
         warn(f"No edge has the attribute {weight!r}, so every weight is 1.")
         return nodes
-    names = [
-        name
-        for name, value in examples.items()
-        if isinstance(value, Real) and not isinstance(value, bool) and may_be_weight(name)
-    ]
+    names = [name for name, value in examples.items() if could_weigh(name, value)]
     if not names:
         return nodes
     return nodes.doubting(
         f"No edge has a 'weight', so every weight is 1, but edges have numbers in "
-        f"{', '.join(map(repr, names))}. Pass weight={names[0]!r} to use them, or weight=None "
+        f"{', '.join(map(repr, names))}. Pass weight={names[0]!r} to use them, or weight=False "
         "for no weights."
     )

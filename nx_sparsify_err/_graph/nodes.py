@@ -11,9 +11,11 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from .._runtime.checks import whole_number
+from .._runtime.limits import Limit
 from .._runtime.notices import GuessWarning, warn
 
 MAX_NODES = 2**31 - 1  # Positions are 32-bit integers.
+DECLARED_NODES = Limit("DECLARED_NODES", 50_000_000)  # Their arrays take some 4 GB, with no edges.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,10 @@ class Nodes:
         if not isinstance(nodes, Iterable):
             if whole_number("nodes", nodes, 0) > MAX_NODES:
                 raise ValueError(f"nodes must be at most {MAX_NODES:,}, not {nodes:,}.")
-            return cls(range(int(nodes)))
+            nodes = range(int(nodes))
+        if isinstance(nodes, range):
+            DECLARED_NODES.check(len(nodes), f"nodes= declares {len(nodes):,} nodes")
+            return cls(nodes)
         labels = nodes.tolist() if hasattr(nodes, "tolist") else list(nodes)
         if len(set(labels)) < len(labels):
             repeated = Counter(labels).most_common(1)[0][0]

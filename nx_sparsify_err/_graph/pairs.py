@@ -66,7 +66,8 @@ def _refuse_unequal(nodes: Nodes, forward: sp.csr_array, backward: sp.csr_array)
         a, b = smaller.row[unequal][0], smaller.col[unequal][0]
         raise ValueError(
             f"Edge {nodes.edge(a, b)!r} has weight {forward[a, b]:.12g}, and {nodes.edge(b, a)!r} "
-            f"has {backward[a, b]:.12g}. {assemble.SYMMETRIZE_HINT}"
+            f"has {backward[a, b]:.12g}. {assemble.SYMMETRIZE_HINT} If a table's ends are in "
+            "other columns, name them with source= and target= instead."
         )
 
 
@@ -74,6 +75,7 @@ def from_pairs(
     nodes: Nodes, block: Block, symmetrize: str | None, undirected: Array | bool = False
 ) -> WeightedGraph:
     """`undirected` marks the rows that their file declares to be edges and not arcs."""
+    nodes = assemble.with_zero_doubt(nodes, *block)
     if np.all(undirected) or not np.any(undirected):
         upper, notes = _merged_pairs(nodes, block, symmetrize, bool(np.any(undirected)))
         return assemble.from_upper(nodes, upper, tuple(notes))

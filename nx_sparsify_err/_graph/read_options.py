@@ -7,13 +7,13 @@ from typing import Any
 from .._runtime.checks import one_of, whole_number
 from .._runtime.limits import LimitError, check_unlisted_nodes
 from .assemble import check_symmetrize
-from .nodes import MAX_NODES
+from .nodes import DECLARED_NODES, MAX_NODES
 
 FORMATS = (
     "edgelist", "matrix", "mtx", "parquet", "npz", "dimacs", "metis",
     "graphml", "gml", "pajek", "gexf", "json", "sif", "xlsx",
 )  # fmt: skip
-MAX_DECLARED_NODES = 50_000_000  # Their arrays take some 4 GB, even with no edges.
+MAX_DECLARED_NODES = DECLARED_NODES.default
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
 
 

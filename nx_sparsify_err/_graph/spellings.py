@@ -10,6 +10,8 @@ INTEGER = re.compile(r"0|-?[1-9][0-9]{0,19}")  # as Python writes it; 20 digits 
 _AS_FLOAT = re.compile(r"(0|-?[1-9][0-9]{0,14})\.0+|[1-9](\.[0-9]{1,3})?e\+(0[3-9]|1[0-5])")
 _ROUNDED = re.compile(r"[1-9]\.[0-9]{4,5}[Ee]\+[0-9]{2}")  # by a spreadsheet, or by printf's %g
 _UNSEEN = {0x200B: None, 0xFEFF: None, 0xA0: " "}  # as text that was pasted or joined has them
+# As pandas, R and spreadsheets head their margins. In lower case they are ordinary words.
+TOTALS = ("All", "Sum", "Total", "Totals", "TOTAL", "Grand Total")
 _NO_NODE = re.compile(r"na|#?n/a|nan|null|none|\\n|\?|-|(grand )?total|sum|all", re.IGNORECASE)
 
 
@@ -44,6 +46,11 @@ def spelling_doubts(labels: Iterable[Hashable]) -> list[str]:
                 'Export the ids as integers or text, or pass labels="text" if it is right.'
             ]
     words = [label for label in first_spelling if not isinstance(label, int)]
+    if total := next((word for word in words if word in TOTALS), None):
+        return [
+            f"{total!r} was read as a node. If it marks totals, remove its rows, and if not pass "
+            'labels="text".'
+        ]
     if 0 < len(words) < 3 < len(first_spelling) and _NO_NODE.fullmatch(str(words[0])):
         return [
             f"The labels are integers but for {words[0]!r}, which was read as a node. If it marks "

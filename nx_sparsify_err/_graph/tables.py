@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from importlib.util import find_spec
 from typing import Any
 
+from .._runtime.optional import optional
 from .._runtime.threads import Workers
 from .column_evidence import SAMPLE_ROWS, Column
-from .column_names import named_ends
+from .column_names import name_edges, named_ends
 from .columns import Columns, choose_columns
 from .edge_rows import EdgeRows, edge_rows
 from .read_options import ReadOptions, fault
@@ -61,13 +63,33 @@ def arrow_columns(schema: Any) -> dict[str, str]:
     return dict(zip(index + others, named + others, strict=True))
 
 
+def may_hold_matrix(schema: Any, rows: int, options: ReadOptions) -> bool:
+    """Whether an Arrow table is worth a look through pandas, which restores its row labels."""
+    if options.format or options.source is not None or options.target is not None:
+        return options.format == "matrix" and bool(optional("pandas", "A matrix in a table"))
+    stored = (schema.pandas_metadata or {}).get("index_columns", [])
+    labelled = options.bipartite and any(name in schema.names for name in stored)
+    shaped = labelled or (rows > 2 and len(schema.names) - rows in (0, 1))
+    return bool(shaped and not name_edges(schema.names) and find_spec("pandas"))
+
+
 def _column(frame: Any, at: int) -> Any:
     return frame.iloc[:, at] if hasattr(frame, "iloc") else frame.column(at)
+
+
+def _as_number(cell: Any) -> Any:
+    """Text that is no number stays, and is refused with its edge."""
+    try:
+        return float(cell) if isinstance(cell, str) else cell
+    except ValueError:
+        return cell
 
 
 def frame_rows(frame: Any, columns: Columns, origin: str) -> EdgeRows:
     weight = None if columns.weight is None else _column(frame, columns.weight)
     rows = edge_rows(_column(frame, columns.source), _column(frame, columns.target), weight, origin)
+    if rows.weight is not None and rows.weight.dtype == object:
+        rows = replace(rows, weight=list(map(_as_number, rows.weight)))
     if columns.options.edge_data and (others := columns.others(frame.shape[1])):
         values = frame.iloc[:, others].copy() if hasattr(frame, "iloc") else frame.select(others)
         rows = replace(rows, attributes=values)
@@ -75,16 +97,13 @@ def frame_rows(frame: Any, columns: Columns, origin: str) -> EdgeRows:
 
 
 class FrameSource:
-    """A pandas DataFrame, or any table that speaks Arrow."""
+    """A pandas DataFrame or an Arrow table."""
 
     def __init__(self, frame: Any, options: ReadOptions) -> None:
         if hasattr(frame, "iloc"):
             frame = without_ends_in_index(frame)
             names = list(frame.columns)
         else:
-            import pyarrow as pa
-
-            frame = pa.table(frame)
             if frame.schema.pandas_metadata:
                 order = arrow_columns(frame.schema)
                 frame = frame.select(list(order)).rename_columns(list(order.values()))

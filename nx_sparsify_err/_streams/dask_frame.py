@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from dask.dataframe.utils import make_meta
 
+from .._graph.assemble import WEIGHTLESS_DOUBT
 from .._graph.column_evidence import SAMPLE_ROWS
 from .._graph.columns import Columns
 from .._graph.edge_attributes import AttributeRows, Records, records_of
@@ -121,6 +122,8 @@ class DaskPasses(Passes):
         reader = _Reader(nodes, self._columns, rule == "mean")
         halvings = (max(rows - 1, 0) // repeats.WATCHED_ROWS).bit_length()
         watch = self._reduce(frame, _watch, (reader, halvings), RepeatWatch.merged, "checking")
+        if rows and not watch.totals.n_rows and self._columns.weight is not None:
+            nodes = nodes.doubting(WEIGHTLESS_DOUBT)
         per_pair = watch.rows_per_pair(rule, merge_any_size=False)
         if per_pair is RowsPerPair.SEVERAL:
             frame = _merged_frame(frame, reader, "sum" if rule == "mean" else rule)

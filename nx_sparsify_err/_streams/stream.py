@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 
 from .._files.parts import expand, open_parts
+from .._graph.assemble import WEIGHTLESS_DOUBT, is_weightless
 from .._graph.edge_attributes import AttributeRows, Records, records_of
 from .._graph.edge_rows import Block, EdgeRows, RowSource, StartOverError, edge_rows, until_read
 from .._graph.labeler import Labeler
@@ -136,6 +137,7 @@ class StreamPasses(Passes):
         self._given, self.workers, self.read_with = stream._nodes, workers, options.read_with
         self._stream = stream
         self._found: Nodes | None = None
+        self._met_zeros = False
         self._totals, self._rows_per_pair = RowTotals(), RowsPerPair.ONE
         self._merged: Callable[[], Iterator[Block]] | None = None
 
@@ -161,7 +163,9 @@ class StreamPasses(Passes):
         total = self._totals.n_rows or None
         with progress_bar(self.workers.progress, title, total, "row") as advance:
             for rows in self._source.rows(self.workers):
-                u, v, w = edges_only(*labeler.block(rows))
+                block = labeler.block(rows)
+                self._met_zeros |= is_weightless(*block)
+                u, v, w = edges_only(*block)
                 if self._symmetrize == "mean":
                     w = w / 2
                 seen.add(labeler.keys, u, v, w)
@@ -187,6 +191,8 @@ class StreamPasses(Passes):
             watch = RepeatWatch()
             deque(self._read(Labeler(self._found), watch, "reading"), maxlen=0)
         self._totals = watch.totals
+        if self._met_zeros and not watch.totals.n_rows:
+            self._found = self._found.doubting(WEIGHTLESS_DOUBT)
         # A file's rows fit on a disk. A function's may fill any.
         per_pair = watch.rows_per_pair(self._symmetrize, not isinstance(self._source, _Chunks))
         self._rows_per_pair = per_pair
