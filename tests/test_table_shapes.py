@@ -7,6 +7,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from oracles import weights_of
 
@@ -249,3 +251,21 @@ def test_a_partition_key_may_be_an_end(tmp_path):
         se.read_graph(tmp_path / "p")
     assert any("partitioned by 'a'" in str(doubt.message) for doubt in doubts)
     assert figures(se.read_graph(tmp_path / "p", source="a", target="b")) == (12, 66, 165)
+
+
+@pytest.mark.parametrize("names", [["node", "node", "weight"], ["source", "target", "target"]])
+def test_columns_that_share_a_name_are_not_called_damage(tmp_path, names):
+    table = pa.Table.from_pandas(listed(weight=1.5))
+    table = table.rename_columns(names).replace_schema_metadata(table.schema.metadata)
+    pq.write_table(table, path := tmp_path / "edges.parquet")
+    for read, source in ((se.read_graph, path), (streamed, path), (se.as_graph, table)):
+        with pytest.raises(ValueError, match=f"2 columns are named '{names[1]}'"):
+            read(source)
+
+
+@pytest.mark.parametrize(("rows", "cause"), [(2, "truncated"), (4, "not square")])
+def test_only_a_matrix_that_lacks_rows_is_called_truncated(tmp_path, rows, cause):
+    frame = pd.DataFrame(np.ones((rows, 3)), list("abcd")[:rows], list("abc"))
+    frame.to_csv(tmp_path / "matrix.csv")
+    with pytest.raises(ValueError, match=f"{rows} rows for 3 columns, so it is {cause}"):
+        se.read_graph(tmp_path / "matrix.csv", format="matrix")

@@ -208,7 +208,8 @@ def _node_labels(
         names = names[1:]  # the corner cell
     _refuse_repeats(path, first, names)
     if names and len(rows) != len(names):
-        problem = f"there are {len(rows):,} rows for {len(names):,} columns, so it is truncated."
+        cause = "truncated" if len(rows) < len(names) else "not square"
+        problem = f"there are {len(rows):,} rows for {len(names):,} columns, so it is {cause}."
         raise fault(path, rows[-1][0] + 1 if rows else first + 1, f"{problem} {BIPARTITE_HINT}")
     if not (names and labels):
         return names or labels

@@ -13,7 +13,13 @@ from .._graph.edge_rows import EdgeRows
 from .._graph.matrices import from_labelled, is_labelled
 from .._graph.read_options import ReadOptions, fault
 from .._graph.spellings import INTEGER
-from .._graph.tables import arrow_columns, frame_columns, frame_rows, may_hold_matrix
+from .._graph.tables import (
+    arrow_columns,
+    frame_columns,
+    frame_rows,
+    may_hold_matrix,
+    refuse_repeated_columns,
+)
 from .._graph.weighted_graph import WeightedGraph
 from .._runtime.limits import check_expansion
 from .._runtime.threads import Workers
@@ -69,6 +75,7 @@ class ParquetFile:
         with damage_refused(path, pa.ArrowException, ValueError), pq.ParquetFile(path) as file:
             self._schema, rows = file.schema_arrow, file.metadata.num_rows
             self._names = arrow_columns(self._schema)
+        refuse_repeated_columns(self._schema, path)
         check_expansion(path, path.stat().st_size, 16 * rows)  # two ends of 8 bytes
         stored = list(self._names.values())
         self._keys = {name: x for name, x in _partition(path).items() if name not in stored}

@@ -1,6 +1,7 @@
 """Edge tables in pandas, Dask and Arrow."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -63,6 +64,13 @@ def arrow_columns(schema: Any) -> dict[str, str]:
     return dict(zip(index + others, named + others, strict=True))
 
 
+def refuse_repeated_columns(schema: Any, origin: Any) -> None:
+    """For the columns that Arrow must find by name."""
+    for name, count in Counter(schema.names).items():
+        if count > 1:
+            raise fault(origin, None, f"{count} columns are named {name!r}. Rename them.")
+
+
 def may_hold_matrix(schema: Any, rows: int, options: ReadOptions) -> bool:
     """Whether an Arrow table is worth a look through pandas, which restores its row labels."""
     if options.format or options.source is not None or options.target is not None:
@@ -105,6 +113,7 @@ class FrameSource:
             names = list(frame.columns)
         else:
             if frame.schema.pandas_metadata:
+                refuse_repeated_columns(frame.schema, "The DataFrame")
                 order = arrow_columns(frame.schema)
                 frame = frame.select(list(order)).rename_columns(list(order.values()))
             names = frame.column_names
