@@ -124,3 +124,19 @@ def test_a_sum_of_absolute_errors_is_flagged(size):
     options = {"n_resamples": 19, "n_inner": 4, "seed": 0}
     result = se.sparsification_error(H, lambda A, L: abs(A - L).sum(), **options)
     assert "adds up small errors" in result.caveats[0]
+
+
+def test_the_noise_in_the_pagerank_of_hubs_is_not_hidden():
+    """G has many more edges than there are candidates, and hubs have neighbours of all sizes."""
+    G = nx.mycielski_graph(12)
+    hubs = sorted(G, key=G.degree)[-30:]
+    truth = nx.pagerank(G, tol=1e-13, max_iter=1000)
+    source, within = se.as_graph(G), []
+    for seed in range(12):
+        result = se.sparsify(source, edges=12 * len(G), errors="ranking", seed=seed).errors[
+            "ranking"
+        ]
+        at = [result.labels.index(hub) for hub in hubs]
+        missed = (result.estimate - result.bias)[at] - [truth[hub] for hub in hubs]
+        within += list(np.abs(missed) <= 1.645 * result.standard_error[at])
+    assert_covers(within, 0.9)

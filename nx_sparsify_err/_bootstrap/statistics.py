@@ -123,7 +123,7 @@ def statistic_spread(
     design: Design, statistic: UserStatistic, options: EstimateOptions
 ) -> tuple[Spread, Array]:
     """The fields of `StatisticIntervals`, and each replicate's deviations from their mean."""
-    replicator, value = design.replicator, statistic.value
+    replicator, value = design.statistic_replicator, statistic.value
     resamples = options.resamples(COSTLY_RESAMPLES)
     if design.is_exact:
         shifts = np.zeros((resamples, value.size))

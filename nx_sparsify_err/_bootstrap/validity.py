@@ -103,7 +103,7 @@ def _with_edges(n: int, *parts: tuple[Array, Array, Array]) -> tuple[Array, Arra
 
 def _bends(design: Design, shifts_of: Shifts, shifts: Array, error: Array, seed: int) -> bool:
     """Whether a short step towards a replicate fails to foretell the whole step."""
-    replicator, varies = design.replicator, error > 0
+    replicator, varies = design.statistic_replicator, error > 0
     counts = replicator.resample(seed, 0).T[: min(_PROBES, len(shifts))]
     near = (
         replicator.weights((1 - _SHORT_STEP) * replicator.count + _SHORT_STEP * c) for c in counts

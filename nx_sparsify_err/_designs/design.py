@@ -103,6 +103,11 @@ class Design(ABC):
     @abstractmethod
     def replicator(self) -> Replicator: ...
 
+    @property
+    def statistic_replicator(self) -> Replicator:
+        """For values that may each rest on a few edges, where a norm pools them all."""
+        return self.replicator
+
     @abstractmethod
     def errors(
         self,

@@ -136,7 +136,7 @@ class Ranking(Measure):
 def _warmed(statistic: UserStatistic, evidence: Bootstrap) -> Centrality:
     """The same scores from H's solution, and only as precisely as their spread calls for."""
     assert isinstance(statistic.f, Centrality)
-    replicator, value = evidence.design.replicator, statistic.value
+    replicator, value = evidence.design.statistic_replicator, statistic.value
     count: Array = replicator.resample(evidence.options.seed, 0)[:, 0]
 
     def shift_by(f: Centrality) -> Array:

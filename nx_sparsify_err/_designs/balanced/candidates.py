@@ -131,6 +131,12 @@ def budget(size: int | Share, n_edges: int) -> int:
     return min(size.of(n_edges) if isinstance(size, Share) else size, n_edges)
 
 
+def coin_share(probability: Array) -> Array:
+    """About how much of the variance of each edge's weight comes from its coin."""
+    spared = np.maximum(1 / _OVERSAMPLING - probability, 0)
+    return np.divide(spared, 1 - probability, out=np.zeros(len(spared)), where=spared > 0)
+
+
 def _wanted(size: int | Share, totals: RunningTotals) -> int:
     return _OVERSAMPLING * budget(size, totals.n_edges) + _EXTRA
 

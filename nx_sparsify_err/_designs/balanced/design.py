@@ -18,6 +18,7 @@ from ..pieces import components_of_source, disconnection
 from ..replicates import Distance, Replicator
 from ..sample import Sample
 from ..source import Source
+from .candidates import coin_share
 from .cuts import cut_spread
 from .eigenvalues import eigenvalue_spread
 from .half_samples import HalfSamples, squared_errors_at_nodes
@@ -98,6 +99,13 @@ class Balanced(Design):
     @cached_property
     def replicator(self) -> HalfSamples:
         return HalfSamples.of(self.sample)
+
+    @cached_property
+    def statistic_replicator(self) -> HalfSamples:
+        """The coins that chose the candidates did not balance a node's edges to hubs against its
+        others. Trails do, and so hide noise from a value that tells these apart, as PageRank does.
+        """
+        return self.replicator.with_coins(coin_share(self.sample.probability))
 
     def errors(
         self,

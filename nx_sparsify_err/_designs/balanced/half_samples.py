@@ -36,6 +36,7 @@ class HalfSamples(Replicator):
 
     step: Array
     degree_error: Array  # at each node, as a share of its degree
+    flips: Array | None = None  # of each edge's sign against its trail, in 256 replicates
 
     @classmethod
     def of(cls, sample: BalancedSample) -> "HalfSamples":
@@ -47,6 +48,13 @@ class HalfSamples(Replicator):
         degree = np.maximum(sample.totals.degree, np.finfo(float).tiny)
         error = np.minimum(np.abs(sample.degree_error) / degree, _MAX_DEGREE_ERROR)
         return cls(sample.n, sample.u, sample.v, sample.count, unit, scale, step, error)
+
+    def with_coins(self, share: Array) -> Self:
+        """With this share of each edge's variance independent of the other edges.
+
+        Flips with the chance q leave (1 - 2 q) ** 2 of it to the trails.
+        """
+        return replace(self, flips=np.ceil(128 * (1 - np.sqrt(1 - share))).astype(np.uint8))
 
     def linked(self) -> tuple[Self, Array]:
         halves, kept = super().linked()
@@ -83,6 +91,9 @@ class HalfSamples(Replicator):
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
         counts, degree = (lane_array(size, self.count_type) for size in (len(self.u), self.n))
         signs = np.array([self._signs(rng) for _ in range(LANES)])
+        if self.flips is not None:
+            coins = np.frombuffer(rng.bytes(signs.size), np.uint8).reshape(signs.shape)
+            signs -= 2 * signs * (coins < self.flips)
         np.multiply(signs.T, self.step[:, None].astype(self.count_type), out=counts)
         counts += 1
         # What raking has left of the error in H's degrees is known, and is part of H's error.
