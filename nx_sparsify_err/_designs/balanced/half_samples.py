@@ -36,7 +36,7 @@ class HalfSamples(Replicator):
 
     step: Array
     degree_error: Array  # at each node, as a share of its degree
-    flips: Array | None = None  # of each edge's sign against its trail, in 256 replicates
+    coin_step: Array | None = None  # of a second such factor, with a fair coin for each edge
 
     @classmethod
     def of(cls, sample: BalancedSample) -> "HalfSamples":
@@ -52,9 +52,10 @@ class HalfSamples(Replicator):
     def with_coins(self, share: Array) -> Self:
         """With this share of each edge's variance independent of the other edges.
 
-        Flips with the chance q leave (1 - 2 q) ** 2 of it to the trails.
+        Flipping signs would do that too, but now and then take all of a node's weight.
         """
-        return replace(self, flips=np.ceil(128 * (1 - np.sqrt(1 - share))).astype(np.uint8))
+        step = self.step * np.sqrt(1 - share)
+        return replace(self, step=step, coin_step=self.step * np.sqrt(share / (1 + step**2)))
 
     def linked(self) -> tuple[Self, Array]:
         halves, kept = super().linked()
@@ -91,11 +92,11 @@ class HalfSamples(Replicator):
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
         counts, degree = (lane_array(size, self.count_type) for size in (len(self.u), self.n))
         signs = np.array([self._signs(rng) for _ in range(LANES)])
-        if self.flips is not None:
-            coins = np.frombuffer(rng.bytes(signs.size), np.uint8).reshape(signs.shape)
-            signs -= 2 * signs * (coins < self.flips)
         np.multiply(signs.T, self.step[:, None].astype(self.count_type), out=counts)
         counts += 1
+        if self.coin_step is not None:
+            coins = 2 * rng.integers(2, size=counts.shape, dtype=np.int8) - 1
+            counts *= 1 + coins * self.coin_step[:, None].astype(self.count_type)
         # What raking has left of the error in H's degrees is known, and is part of H's error.
         off = rng.choice(np.array([-1, 1], np.int8), degree.shape) * self.degree_error[:, None]
         degree += degrees(*self.edges)[:, None] * (1 + off)
