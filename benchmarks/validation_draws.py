@@ -163,23 +163,12 @@ def _covers(intervals: Any, exact: np.ndarray) -> bool:
 
 def _tolerance_record(draw: Any, graph: se.MatrixGraph, measure: Any, tolerance: float) -> Any:
     H = draw(tolerance=tolerance, errors=measure)
-    (result,) = H.errors.values()
-    size = result.bound / result.relative
+    (exact,) = draw(H.sample.N, errors=measure, method="exact").errors.values()
+    size = exact.bound / exact.relative  # in G, of which the tolerance is a share
     # Independent samples of sizes around this run's, from which hindsight finds the N needed.
     trials = [draw(int(share * H.sample.N), errors=()) for share in HINDSIGHT_SIZES]
     return {
         "N": H.sample.N,
         "met": se.true_error(H, graph, measure) <= tolerance * size,
-        "trials": [
-            [each.sample.N, se.true_error(each, graph, measure) / _size(each, measure)]
-            for each in trials
-        ],
+        "trials": [[each.sample.N, se.true_error(each, graph, measure) / size] for each in trials],
     }
-
-
-def _size(H: se.SparsifiedGraph, measure: Any) -> float:
-    """What `relative` divides by."""
-    if measure == "spectral":
-        return 1.0
-    result = se.sparsification_error(H, measure, n_resamples=3, n_inner=2, seed=0, n_jobs=1)
-    return result._size
